@@ -8,7 +8,7 @@ FUNCTIONS := $(notdir $(patsubst %/handler.py,%,$(wildcard functions/*/handler.p
 # Without cached bytecode, every run would compile the SDKs afresh.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo serve test test-bundles lint bench lock
+.PHONY: demo serve test test-slow test-bundles lint bench lock
 .PRECIOUS: .venv/%.installed
 
 demo: .venv/sandbox.installed
@@ -18,7 +18,10 @@ serve: .venv/sandbox.installed
 	@$(BIN)/pocketsoc serve
 
 test: .venv/dev.installed $(NODE_MODULES)
-	$(BIN)/pytest --quiet --numprocesses 2 --dist loadfile --no-loadscope-reorder -m "not bundles"
+	$(BIN)/pytest --quiet --numprocesses 2 --dist loadfile --no-loadscope-reorder -m "not bundles and not slow"
+
+test-slow: .venv/dev.installed $(NODE_MODULES)
+	$(BIN)/pytest --quiet --numprocesses 2 --dist loadfile -m "slow and not bundles"
 
 test-bundles: .venv/dev.installed
 	$(BIN)/pytest --quiet --numprocesses 2 --dist loadfile -m bundles

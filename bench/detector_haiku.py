@@ -6,11 +6,11 @@ from datetime import UTC, datetime
 
 import boto3
 
-from shared.claude import Claude, ClaudeFailed, ClaudeSettings
-from shared.deadline import Deadline
+from shared.core.deadline import Deadline
+from shared.core.runtime import Runtime
 from shared.pii.spans import Span
-from shared.runtime import Runtime
-from shared.screening import Screener, add_haiku_findings
+from shared.screening.screener import Screener, add_haiku_findings
+from shared.services.claude import Claude, ClaudeFailed, ClaudeSettings
 
 _SECONDS_A_CALL = 60
 

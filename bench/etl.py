@@ -19,12 +19,12 @@ from multiprocessing import get_context
 from pathlib import Path
 
 from bench.etl_table import FileTable
-from functions.etl import steps
+from functions.etl import state_machine_tasks
 from functions.etl.wiring import Deps, wire
 from pocketsoc.sandbox.isolation import isolate_process
 from pocketsoc.sandbox.sandbox import Sandbox
-from shared.deadline import Deadline
-from shared.ids import new_id
+from shared.core.deadline import Deadline
+from shared.core.ids import new_id
 from shared.sealing.cipher import Cipher
 from shared.sealing.keys import Keyring
 from shared.store.account import Account, Consent, ConsentTier
@@ -51,7 +51,7 @@ class Measured:
 
 
 class Rig:
-    """The real steps, keys and PostgreSQL."""
+    """The real state_machine_tasks, keys and PostgreSQL."""
 
     def __init__(self, deps: Deps, table: FileTable) -> None:
         self.deps, self.table = deps, table
@@ -78,10 +78,10 @@ class Rig:
     def run(self, messages: int, tier: ConsentTier = ConsentTier.C) -> Measured:
         self.plant(messages, tier)
         deadline, calls, started = Deadline.after(86_400), self.table.calls, time.process_time()
-        plan = steps.plan(self.deps, {}, deadline)
+        plan = state_machine_tasks.plan(self.deps, {}, deadline)
         for shard in plan["shards"]:
-            steps.work(self.deps, {"step": "work", "runId": plan["runId"], "shard": shard}, deadline)
-        report = steps.finish(self.deps, {"step": "finish", "runId": plan["runId"]}, deadline)
+            state_machine_tasks.work(self.deps, {"step": "work", "runId": plan["runId"], "shard": shard}, deadline)
+        report = state_machine_tasks.finish(self.deps, {"step": "finish", "runId": plan["runId"]}, deadline)
         seconds = time.process_time() - started
         if report["messages"] != messages:
             sys.exit(f"{report['messages']} of {messages} messages were exported")

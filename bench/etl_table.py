@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from shared.dynamo import Action, Condition, Item, Table, from_wire
+from shared.aws.dynamo import Action, Condition, Item, Table, from_wire
 
 
 class FileTable(Table):

@@ -7,7 +7,7 @@ import tracemalloc
 from pocketsoc.sandbox.isolation import isolate_process
 from pocketsoc.sandbox.sandbox import Sandbox
 from pocketsoc.sandbox.visitor import Visitor
-from shared.runtime import Runtime
+from shared.core.runtime import Runtime
 from shared.store.store import Store
 
 RECORD_COUNTS = (500, 2_000)

@@ -18,7 +18,7 @@ from pocketsoc.sandbox.cloud import AwsCall
 from pocketsoc.sandbox.loopback import HttpRequest
 from pocketsoc.sandbox.sandbox import Sandbox
 from pocketsoc.sandbox.visitor import Visitor
-from shared.ids import new_id
+from shared.core.ids import new_id
 from shared.store.conversations import Message
 from shared.store.store import Store
 

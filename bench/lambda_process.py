@@ -17,8 +17,8 @@ from zipfile import ZipFile
 from infra.bundling.target import ROOT
 from infra.bundling.tools import install, runtime_python, uv
 from pocketsoc.sandbox.loopback import HttpRequest, LoopbackServer, json_response
+from shared.core.runtime import Event
 from shared.http.response import Response
-from shared.runtime import Event
 
 PATIENCE_SECONDS = 120
 DEV_LOCK = ROOT / "requirements" / "dev.txt"

@@ -14,13 +14,13 @@ from botocore.awsrequest import AWSRequest
 from bench.lambda_process import Installed, LambdaProcess
 from bench.tls_database import HOST, TlsDatabase
 from infra.settings import EXAMPLE, ROOT
-from pocketsoc.isolation.deployment import Deployment
+from pocketsoc.operator.isolation.deployment import Deployment
 from pocketsoc.sandbox import postgres
 from pocketsoc.sandbox.cloud import REGION, AwsCall, CloudAccount
 from pocketsoc.sandbox.loopback import HttpRequest, LoopbackServer
 from pocketsoc.sandbox.sandbox import Sandbox
+from shared.core.settings import PREFIX
 from shared.http.response import Response
-from shared.settings import PREFIX
 
 FAKE_CREDENTIALS = {
     "AWS_ACCESS_KEY_ID": "sandbox",

@@ -8,8 +8,8 @@ from pydantic import BaseModel, ConfigDict, Field, NonNegativeFloat, PositiveInt
 
 from infra import setting_types as a
 from pocketsoc.errors import CommandError
-from pocketsoc.files.decoding import read_text
-from shared.models import Code
+from pocketsoc.library.files.decoding import read_text
+from shared.core.models import Code
 
 ROOT = Path(__file__).parents[1]
 USUAL, EXAMPLE = ROOT / "deploy.toml", ROOT / "deploy.example.toml"

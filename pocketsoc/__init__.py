@@ -3,11 +3,20 @@
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from pocketsoc.client.client import Client
-    from pocketsoc.client.errors import ApiError
-    from pocketsoc.protection.client import protect
-    from pocketsoc.protection.errors import ProtectionError
-    from pocketsoc.protection.text import EntityType, KnownEntity, Scrubbed, ScrubMap, Span, rehydrate, scan, scrub
+    from pocketsoc.library.client.client import Client
+    from pocketsoc.library.client.errors import ApiError
+    from pocketsoc.library.protection.client import protect
+    from pocketsoc.library.protection.errors import ProtectionError
+    from pocketsoc.library.protection.text import (
+        EntityType,
+        KnownEntity,
+        Scrubbed,
+        ScrubMap,
+        Span,
+        rehydrate,
+        scan,
+        scrub,
+    )
 else:
 
     def __getattr__(name: str) -> object:
@@ -15,15 +24,15 @@ else:
         if name not in __all__:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         if name == "Client":
-            from pocketsoc.client import client as home
+            from pocketsoc.library.client import client as home
         elif name == "ApiError":
-            from pocketsoc.client import errors as home
+            from pocketsoc.library.client import errors as home
         elif name == "protect":
-            from pocketsoc.protection import client as home
+            from pocketsoc.library.protection import client as home
         elif name == "ProtectionError":
-            from pocketsoc.protection import errors as home
+            from pocketsoc.library.protection import errors as home
         else:
-            from pocketsoc.protection import text as home
+            from pocketsoc.library.protection import text as home
         return getattr(home, name)
 
     def __dir__() -> list[str]:

@@ -1,0 +1,1 @@
+"""Code that two or more functions need, in folders that import only from the layers below them."""

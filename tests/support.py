@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 from botocore.exceptions import ClientError
 
-from shared.runtime import Runtime
+from shared.core.runtime import Runtime
 from shared.store.sanitized import SANITIZER_ONLY, Sanitized
 from shared.store.store import Store
 

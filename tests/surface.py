@@ -16,7 +16,7 @@ from pydantic import BaseModel
 import pocketsoc
 from infra.settings import DeploySettings
 from pocketsoc.cli import _parser
-from shared.settings import PREFIX, Settings
+from shared.core.settings import PREFIX, Settings
 
 ROOT = Path(__file__).parents[1]
 REQUIRED = " (required)"

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from shared.settings import PREFIX, Settings
+from shared.core.settings import PREFIX, Settings
 
 ROOT = Path(__file__).parents[1]
 PAGES = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]

@@ -2,10 +2,10 @@
 
 from functions.account.deletion import delete_for_good
 from functions.account.wiring import Deps
-from shared.bridge_contract import TierChanged, UserDeleted, Verb
-from shared.dynamo import retry_conflicts
-from shared.log import log
-from shared.steps import UNTIL_ERASURE
+from shared.aws.dynamo import retry_conflicts
+from shared.core.log import log
+from shared.services.bridge_contract import TierChanged, UserDeleted, Verb
+from shared.store.resumable import UNTIL_ERASURE
 
 
 def tier_changed(deps: Deps, event: TierChanged) -> None:

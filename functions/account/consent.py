@@ -2,11 +2,11 @@
 
 from datetime import datetime
 
-from shared.dynamo import retry_conflicts
-from shared.errors import Problem
-from shared.ids import new_id
-from shared.models import Code
-from shared.queues import Queue
+from shared.aws.dynamo import retry_conflicts
+from shared.aws.queues import Queue
+from shared.core.errors import Problem
+from shared.core.ids import new_id
+from shared.core.models import Code
 from shared.store.account import Account, Consent, ConsentTier
 from shared.store.audit import AuditAction, audit
 from shared.store.due import Due, Work

@@ -1,16 +1,16 @@
 """Asking for deletion and cancelling it. Each is saved first, so neither depends on the Bridge being up."""
 
 from functions.account.wiring import Deps
-from shared import limits
-from shared.bridge_contract import Status, Verb
-from shared.deadline import Deadline
-from shared.dynamo import Item, retry_conflicts
-from shared.errors import Conflict, OverLimit, Problem
-from shared.log import log, log_failure
-from shared.steps import UNTIL_ERASURE
+from shared.aws.dynamo import Item, retry_conflicts
+from shared.core import limits
+from shared.core.deadline import Deadline
+from shared.core.errors import Conflict, OverLimit, Problem
+from shared.core.log import log, log_failure
+from shared.services.bridge_contract import Status, Verb
 from shared.store.account import AccountState
 from shared.store.deletion import Deletion, cancellation, suspension
-from shared.store.receipts import new_code
+from shared.store.receipt_storage import new_code
+from shared.store.resumable import UNTIL_ERASURE
 from shared.store.vault import Change, Unchanged, Vault
 
 SECONDS_FOR_THE_BRIDGE = 23

@@ -8,14 +8,14 @@ from functools import lru_cache, partial
 from functions.account.export_archive import Archive
 from functions.account.export_convex import add_rows
 from functions.account.wiring import AccountCall
-from shared.attachment_files import file_name
-from shared.dynamo import Item
-from shared.errors import NotFound
-from shared.files import Files
-from shared.models import Model
+from shared.aws.dynamo import Item
+from shared.core.errors import NotFound
+from shared.core.models import Model
 from shared.sealing.cipher import CannotOpen
+from shared.store.attachment_files import file_name
 from shared.store.conversations import UNDER_A_THREAD, Attachment, Thread
 from shared.store.due import Due, Work
+from shared.store.files import Files
 from shared.store.record import TTL_ATTRIBUTE, has_expired, open_item
 from shared.store.vault import Vault
 

@@ -1,8 +1,8 @@
 """A person's rows in Convex, opened for their export."""
 
 from functions.account.export_archive import Archive
-from shared.convex import Row, Rows
 from shared.sealing.cipher import CannotOpen, Cipher
+from shared.services.convex import Row, Rows
 from shared.store.sealed_values import open_value
 
 

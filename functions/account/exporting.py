@@ -12,10 +12,10 @@ from functions.account.export_archive import Archive, as_json
 from functions.account.export_contents import Position, contents
 from functions.account.export_readme import readme
 from functions.account.wiring import AccountCall
-from shared.errors import Conflict, Problem
-from shared.ids import new_id
-from shared.log import log
-from shared.models import Model
+from shared.core.errors import Conflict, Problem
+from shared.core.ids import new_id
+from shared.core.log import log
+from shared.core.models import Model
 from shared.sealing.cipher import keyed_hash
 from shared.sealing.export_file import FORMAT, MANIFEST, ExportKey, name_in_part
 from shared.sealing.passphrase import Kdf

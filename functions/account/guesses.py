@@ -3,9 +3,9 @@
 import math
 from datetime import datetime, timedelta
 
-from shared import limits
-from shared.dynamo import Action, retry_conflicts
-from shared.errors import Problem
+from shared.aws.dynamo import Action, retry_conflicts
+from shared.core import limits
+from shared.core.errors import Problem
 from shared.store.record import Record
 from shared.store.vault import Vault
 

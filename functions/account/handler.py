@@ -3,10 +3,10 @@
 from functions.account import api, holds
 from functions.account.bridge_events import tier_changed, user_deleted
 from functions.account.wiring import wire
-from shared.bridge_contract import TIER_CHANGED, USER_DELETED, TierChanged, UserDeleted
-from shared.dispatch import HTTP, dispatch
+from shared.aws.trigger_router import HTTP, dispatch
+from shared.core.runtime import EntryPoint, Handler, Runtime
 from shared.http.routes import http_handler, routes_in
-from shared.runtime import EntryPoint, Handler, Runtime
+from shared.services.bridge_contract import TIER_CHANGED, USER_DELETED, TierChanged, UserDeleted
 
 ROUTES = routes_in(api)
 

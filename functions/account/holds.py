@@ -4,10 +4,10 @@ from contextlib import suppress
 
 from functions.account.deletion import delete_for_good, tell_convex, tell_the_bridge
 from functions.account.wiring import Deps
-from shared.bridge_contract import Status
-from shared.deadline import Deadline
-from shared.errors import Conflict, Unavailable
-from shared.log import log, log_failure
+from shared.core.deadline import Deadline
+from shared.core.errors import Conflict, Unavailable
+from shared.core.log import log, log_failure
+from shared.services.bridge_contract import Status
 from shared.store.account import AccountState
 from shared.store.deletion import CALLS_IN_FLIGHT
 from shared.store.due import Due, Work, find_due

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from functions.account.wiring import AccountCall
-from shared import limits
-from shared.access import UNLOCK_HEADER
-from shared.errors import OverLimit
+from shared.access.authorization import UNLOCK_HEADER
+from shared.core import limits
+from shared.core.errors import OverLimit
 from shared.sealing.keyring import Keyring
 from shared.sealing.lock import Lock
 from shared.store.account import Account, AccountState

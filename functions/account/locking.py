@@ -11,8 +11,8 @@ from datetime import timedelta
 from functions.account.guesses import count_guess, forget_guesses
 from functions.account.key_changes import K, change_keys
 from functions.account.wiring import AccountCall
-from shared.dynamo import retry_conflicts
-from shared.errors import Problem
+from shared.aws.dynamo import retry_conflicts
+from shared.core.errors import Problem
 from shared.sealing.cipher import KEY_BYTES, CannotOpen
 from shared.sealing.keyring import Keyring
 from shared.sealing.lock import Lock, new_recovery_code

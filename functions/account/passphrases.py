@@ -4,9 +4,9 @@ from typing import Annotated
 
 from pydantic import AfterValidator, Field
 
-from shared import limits
-from shared.errors import Problem
-from shared.models import NotBlank
+from shared.core import limits
+from shared.core.errors import Problem
+from shared.core.models import NotBlank
 from shared.sealing.passphrase import normalised
 
 

@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from itertools import chain
 
 from functions.account.wiring import AccountCall
-from shared.dynamo import retry_conflicts
-from shared.retention.markers import Scope, Walk
-from shared.retention.walk import walk_if_due
-from shared.steps import start_steps
+from shared.aws.dynamo import retry_conflicts
+from shared.erasure.retention_markers import Scope, Walk
+from shared.erasure.retention_sweep import walk_if_due
 from shared.store.account import Account, Retention
 from shared.store.audit import AuditAction, audit
 from shared.store.due import Work
+from shared.store.resumable import start_steps
 from shared.store.vault import Overwrite, Vault
 
 

@@ -3,13 +3,13 @@
 import secrets
 from collections.abc import Callable
 
+from functions.bridge.pending_work import settle
 from functions.bridge.sign_in import account_deleted
 from functions.bridge.slot import FREE_TIER, Slot, State
-from functions.bridge.steps import settle
 from functions.bridge.stripe_api import StripeFailed
 from functions.bridge.wiring import Core
-from shared.deadline import Deadline
-from shared.errors import Conflict, Problem
+from shared.core.deadline import Deadline
+from shared.core.errors import Conflict, Problem
 
 
 def start_checkout(core: Core, pseudo_id: str, price: str, return_url: str, deadline: Deadline) -> str:

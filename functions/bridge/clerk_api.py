@@ -5,9 +5,9 @@ from functools import cached_property
 from http import HTTPStatus
 from typing import TYPE_CHECKING
 
-from shared.deadline import Deadline
-from shared.errors import Unavailable
-from shared.log import log, log_failure
+from shared.core.deadline import Deadline
+from shared.core.errors import Unavailable
+from shared.core.log import log, log_failure
 
 if TYPE_CHECKING:
     from clerk_backend_api import Clerk

@@ -5,9 +5,9 @@ from typing import Any, TypeGuard
 
 from functions.bridge.mapping import LONGEST_CLERK_TOKEN
 from functions.bridge.settings import HttpSettings
-from shared.errors import Problem
-from shared.runtime import Clock
-from shared.tokens import TokenVerifier, invalid_token
+from shared.core.errors import Problem
+from shared.core.runtime import Clock
+from shared.http.jwt_verifier import TokenVerifier, invalid_token
 
 SESSION_CATEGORY = "cl_B7d4PD111AAA"
 ACCESS_TOKEN_TYPES = ("at+jwt", "application/at+jwt")

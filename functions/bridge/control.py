@@ -5,10 +5,10 @@ from typing import Any
 
 from functions.bridge.deletion import forget, hold, release
 from functions.bridge.wiring import Core, wire_core
-from shared.bridge_contract import Command, Outcome, Status, Verb
-from shared.deadline import Deadline
-from shared.dynamo import retry_conflicts
-from shared.runtime import EntryPoint, Event, Handler, Runtime
+from shared.aws.dynamo import retry_conflicts
+from shared.core.deadline import Deadline
+from shared.core.runtime import EntryPoint, Event, Handler, Runtime
+from shared.services.bridge_contract import Command, Outcome, Status, Verb
 
 ACTIONS = {Verb.HOLD: hold, Verb.RELEASE: release, Verb.FORGET: forget}
 

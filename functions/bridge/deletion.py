@@ -4,13 +4,13 @@ from contextlib import suppress
 from datetime import timedelta
 from functools import partial
 
+from functions.bridge.pending_work import settle
 from functions.bridge.slot import Slot, State, Step
-from functions.bridge.steps import settle
 from functions.bridge.wiring import Core
-from shared.bridge_contract import GRACE_DAYS, Status
-from shared.deadline import Deadline
-from shared.dynamo import retry_conflicts
-from shared.log import log
+from shared.aws.dynamo import retry_conflicts
+from shared.core.deadline import Deadline
+from shared.core.log import log
+from shared.services.bridge_contract import GRACE_DAYS, Status
 
 # The app account starts its own 30 days just before it asks for the hold, and by another machine's clock.
 HOLD_LENGTH = timedelta(days=GRACE_DAYS) - timedelta(minutes=10)

@@ -1,8 +1,8 @@
 """Publishes to the identity account's own bus, from which a rule forwards to the app account."""
 
-from shared.bridge_contract import EVENT_SOURCE, TIER_CHANGED, USER_DELETED, TierChanged, UserDeleted
-from shared.errors import Unavailable
-from shared.runtime import Runtime
+from shared.core.errors import Unavailable
+from shared.core.runtime import Runtime
+from shared.services.bridge_contract import EVENT_SOURCE, TIER_CHANGED, USER_DELETED, TierChanged, UserDeleted
 
 
 class Events:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functions.bridge.clerk_sessions import ClerkUser
 from functions.bridge.sign_in import sign_in
 from functions.bridge.wiring import Dependencies
-from shared.deadline import Deadline
+from shared.core.deadline import Deadline
 from shared.http.request import Request
 
 

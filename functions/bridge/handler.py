@@ -2,9 +2,9 @@
 
 from functions.bridge import api, retry_job
 from functions.bridge.wiring import wire
-from shared.dispatch import HTTP, dispatch
+from shared.aws.trigger_router import HTTP, dispatch
+from shared.core.runtime import EntryPoint, Handler, Runtime
 from shared.http.routes import http_handler, routes_in
-from shared.runtime import EntryPoint, Handler, Runtime
 
 ROUTES = routes_in(api)
 

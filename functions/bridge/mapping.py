@@ -13,10 +13,10 @@ from datetime import datetime, timedelta
 from typing import Literal
 
 from functions.bridge.slot import FREE_TIER, Slot
-from shared.dynamo import ABSENT, Action, Condition, Item, Table, retry_conflicts
-from shared.errors import Conflict
-from shared.models import Model
-from shared.runtime import Clock
+from shared.aws.dynamo import ABSENT, Action, Condition, Item, Table, retry_conflicts
+from shared.core.errors import Conflict
+from shared.core.models import Model
+from shared.core.runtime import Clock
 
 DUE_INDEX = "due"
 SHARDS = 8

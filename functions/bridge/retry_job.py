@@ -1,9 +1,9 @@
 """The scheduled job: tries again whatever the Bridge owes, and removes markers that have served their time."""
 
-from functions.bridge.steps import settle
+from functions.bridge.pending_work import settle
 from functions.bridge.wiring import Core
-from shared.deadline import Deadline
-from shared.log import log, log_failure
+from shared.core.deadline import Deadline
+from shared.core.log import log, log_failure
 
 NAME = "bridge"
 SECONDS_FOR_ONE = 3

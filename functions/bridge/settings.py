@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 from pydantic import AfterValidator, Field, PositiveInt
 
 from functions.bridge.slot import FREE_TIER
-from shared.settings import CommaSeparated, Settings
+from shared.core.settings import CommaSeparated, Settings
 
 PRICE_AND_TIER = re.compile(r"([\w-]+)\s*=\s*([a-z0-9_-]{1,64})")
 LOOPBACK = ("127.0.0.1", "localhost", "::1")

@@ -4,8 +4,8 @@ from datetime import datetime
 
 from functions.bridge.mapping import Mapping, clerk_link_to
 from functions.bridge.slot import Slot
-from shared.dynamo import retry_conflicts
-from shared.errors import Problem
+from shared.aws.dynamo import retry_conflicts
+from shared.core.errors import Problem
 
 
 def account_deleted() -> Problem:

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from standardwebhooks import Webhook, WebhookVerificationError
 
-from shared.errors import Problem, Unavailable
+from shared.core.errors import Problem, Unavailable
 from shared.http.request import Request
 
 SECRET = re.compile(r"whsec_[A-Za-z0-9+/=_-]+")

@@ -10,9 +10,9 @@ from cryptography.hazmat.primitives.asymmetric.rsa import RSAPublicKey
 from cryptography.hazmat.primitives.serialization import load_der_public_key
 from jwt.utils import base64url_encode, to_base64url_uint
 
-from shared.models import Model
-from shared.runtime import Runtime
-from shared.tokens import APP_AUDIENCE
+from shared.core.models import Model
+from shared.core.runtime import Runtime
+from shared.http.jwt_verifier import APP_AUDIENCE
 
 TOKEN_SECONDS = 600
 

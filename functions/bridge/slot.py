@@ -7,8 +7,8 @@ from typing import Literal, Self
 
 from pydantic import Field
 
-from shared.bridge_contract import PseudoId
-from shared.models import Model
+from shared.core.models import Model
+from shared.services.bridge_contract import PseudoId
 
 FREE_TIER = "free"
 

@@ -6,9 +6,9 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from functions.bridge.tiers import Subscription
-from shared.deadline import Deadline
-from shared.errors import Unavailable
-from shared.log import log, log_failure
+from shared.core.deadline import Deadline
+from shared.core.errors import Unavailable
+from shared.core.log import log, log_failure
 
 if TYPE_CHECKING:
     from stripe._v1_services import V1Services

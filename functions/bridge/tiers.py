@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from functions.bridge.settings import CoreSettings
 from functions.bridge.slot import FREE_TIER
-from shared.errors import Problem
-from shared.log import log
+from shared.core.errors import Problem
+from shared.core.log import log
 
 IN_GOOD_STANDING = ("active", "trialing")
 STILL_BILLED = (*IN_GOOD_STANDING, "past_due", "unpaid")

@@ -9,8 +9,8 @@ from functions.bridge.signatures import Signatures
 from functions.bridge.signing import Signer
 from functions.bridge.stripe_api import StripeApi
 from functions.bridge.tiers import Tiers
-from shared.dynamo import Table
-from shared.runtime import Clock, Runtime
+from shared.aws.dynamo import Table
+from shared.core.runtime import Clock, Runtime
 
 
 @dataclass(frozen=True)

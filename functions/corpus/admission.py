@@ -9,16 +9,16 @@ from functions.corpus.bucket import Conversation, CorpusBucket, CorpusTurn
 from functions.corpus.deidentify import deidentify
 from functions.corpus.generalise import TABLE_VERSION
 from functions.corpus.reading import read
-from shared import limits
 from shared.analytics.consent import ConsentHistory
-from shared.claude import Claude, ClaudeFailed, Failure, Turn
+from shared.aws.fan_out import fan_out
+from shared.aws.queues import Nudge, Queue
+from shared.core import limits
+from shared.core.deadline import Deadline
+from shared.core.errors import Conflict
+from shared.core.log import log
 from shared.corpus.escrow import Entry, deposit
-from shared.deadline import Deadline
-from shared.errors import Conflict
-from shared.fan_out import fan_out
-from shared.log import log
 from shared.pii.detector import Detector
-from shared.queues import Nudge, Queue
+from shared.services.claude import Claude, ClaudeFailed, Failure, Turn
 from shared.store.account import AccountState, ConsentTier
 from shared.store.conversations import Message, Role, Thread
 from shared.store.due import Due, Work, find_due

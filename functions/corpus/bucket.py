@@ -2,11 +2,11 @@
 
 import secrets
 
-from shared.dynamo import Item
-from shared.models import Model
-from shared.runtime import Runtime
+from shared.aws.dynamo import Item
+from shared.core.models import Model
+from shared.core.runtime import Runtime
+from shared.core.settings import Settings
 from shared.sealing.cipher import Cipher
-from shared.settings import Settings
 
 ENCRYPTION_CONTEXT = {"purpose": "corpus"}
 PADDED_TO = 4_096

@@ -8,13 +8,13 @@ from datetime import timedelta
 from functions.corpus import generalise
 from functions.corpus.dates import random_offset, shifted
 from functions.corpus.reading import CorpusReading, Detail, DetailKind, Relationship
-from shared.claude import Turn
 from shared.corpus.facts import ANY, Facts, Length, Profile
 from shared.pii.detector import Detector, find_values, fold
 from shared.pii.spans import EntityType, Span
 from shared.pii.values import PLACEHOLDER
 from shared.scrub import scrub
 from shared.scrub.tokens import TOKEN, name_of
+from shared.services.claude import Turn
 
 # A description is no PERSON here: each word of a person's name is hidden wherever it recurs.
 _TYPES = {

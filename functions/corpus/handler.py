@@ -4,12 +4,12 @@ from pydantic import Field
 
 from functions.corpus.admission import Admission
 from functions.corpus.bucket import CorpusBucket
-from shared.claude import Claude
-from shared.dispatch import QUEUE, dispatch
+from shared.aws.queues import Queue, queue_handler
+from shared.aws.trigger_router import QUEUE, dispatch
+from shared.core.runtime import EntryPoint, Handler, Runtime
+from shared.core.settings import Settings
 from shared.pii.detector import Detector
-from shared.queues import Queue, queue_handler
-from shared.runtime import EntryPoint, Handler, Runtime
-from shared.settings import Settings
+from shared.services.claude import Claude
 from shared.store.store import Store
 
 

@@ -6,9 +6,9 @@ from enum import StrEnum
 
 from pydantic import BaseModel
 
-from shared.claude import Claude, Turn
+from shared.core.deadline import Deadline
 from shared.corpus.facts import Arc, Theme
-from shared.deadline import Deadline
+from shared.services.claude import Claude, Turn
 
 SECONDS = 120
 PROMPT = """\

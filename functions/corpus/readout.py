@@ -16,10 +16,10 @@ from pydantic import Field, model_validator
 from functions.corpus.bucket import CorpusBucket, CorpusTurn
 from functions.corpus.grouping import K_PEOPLE, L_THEMES, as_coarse_as, form_groups
 from functions.corpus.reviews import Reviews
+from shared.core.errors import Problem
+from shared.core.models import Code, Model
 from shared.corpus.escrow import POSITIONS, Entry, authors, escrowed_key, standing_entries
 from shared.corpus.facts import Arc, Profile, Theme
-from shared.errors import Problem
-from shared.models import Code, Model
 from shared.store.due import SHARDS
 from shared.store.store import Store
 

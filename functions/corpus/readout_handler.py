@@ -4,10 +4,10 @@ from functions.corpus.bucket import CorpusBucket
 from functions.corpus.readout import PageRequest, Readout
 from functions.corpus.reviews import Reviews, Verdict
 from shared.analytics.database import Database
-from shared.dispatch import dispatch
-from shared.models import Model
-from shared.operations import OPERATION, operation, operations_handler
-from shared.runtime import EntryPoint, Handler, Runtime
+from shared.aws.direct_invocation import OPERATION, operation, operations_handler
+from shared.aws.trigger_router import dispatch
+from shared.core.models import Model
+from shared.core.runtime import EntryPoint, Handler, Runtime
 from shared.store.store import Store
 
 

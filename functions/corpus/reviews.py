@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pydantic import Field
 
 from shared.analytics.database import Database
-from shared.errors import NotFound, Problem
-from shared.models import Id, Model
+from shared.core.errors import NotFound, Problem
+from shared.core.models import Id, Model
 
 
 class Verdict(Model):

@@ -5,15 +5,15 @@ from collections.abc import Callable
 
 from functions.deletion.convex import convex_is_empty, wipe_convex
 from functions.deletion.erasure import PAST_RETURN, Awaited, Erasure, NotYet, OutOfTime
+from functions.deletion.issue_receipt import issue_receipt
 from functions.deletion.places import FILES, KEYS, PLACES, RECORDS, WITHDRAWALS
-from functions.deletion.receipt import issue_receipt
 from functions.deletion.wiring import Deps
-from shared.bridge_contract import Status, Verb
-from shared.deadline import Deadline
-from shared.dynamo import Condition, retry_conflicts
-from shared.fan_out import hand_on
-from shared.log import log
-from shared.queues import Nudge
+from shared.aws.dynamo import Condition, retry_conflicts
+from shared.aws.fan_out import hand_on
+from shared.aws.queues import Nudge
+from shared.core.deadline import Deadline
+from shared.core.log import log
+from shared.services.bridge_contract import Status, Verb
 from shared.store.account import Account, AccountState
 from shared.store.audit import AuditAction, AuditEvent
 from shared.store.deletion import Deletion

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from enum import Enum
 
 from functions.deletion.wiring import Deps
-from shared.deadline import Deadline
+from shared.core.deadline import Deadline
 from shared.store.account import AccountState
 from shared.store.deletion import Deletion
 from shared.store.vault import Vault

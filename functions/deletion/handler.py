@@ -5,9 +5,9 @@ from functools import partial
 from functions.deletion import pending
 from functions.deletion.erase import erase
 from functions.deletion.wiring import wire
-from shared.dispatch import QUEUE, dispatch
-from shared.queues import queue_handler
-from shared.runtime import EntryPoint, Handler, Runtime
+from shared.aws.queues import queue_handler
+from shared.aws.trigger_router import QUEUE, dispatch
+from shared.core.runtime import EntryPoint, Handler, Runtime
 
 
 def build(runtime: Runtime) -> Handler:

@@ -3,9 +3,9 @@
 from datetime import timedelta
 
 from functions.deletion.wiring import Deps
-from shared.deadline import Deadline
-from shared.fan_out import fan_out
-from shared.log import log
+from shared.aws.fan_out import fan_out
+from shared.core.deadline import Deadline
+from shared.core.log import log
 from shared.store.due import Work, find_due
 
 NAME = "deletion"

@@ -1,12 +1,12 @@
 from dataclasses import dataclass
 
-from shared.bridge_client import BridgeClient
-from shared.convex import Convex
-from shared.files import Files
-from shared.queues import Queue
-from shared.receipt_keys import ReceiptKeys
-from shared.runtime import Runtime
-from shared.settings import Settings
+from shared.aws.queues import Queue
+from shared.core.runtime import Runtime
+from shared.core.settings import Settings
+from shared.erasure.receipt_signing_keys import ReceiptKeys
+from shared.services.bridge_client import BridgeClient
+from shared.services.convex import Convex
+from shared.store.files import Files
 from shared.store.store import Store
 
 

@@ -16,9 +16,9 @@ from functions.etl.pending import Portion, subject_of
 from functions.etl.rows import FeedbackRow, MessageRow, Row
 from functions.etl.runs import Run
 from functions.etl.wiring import Deps
-from shared.dynamo import Item
-from shared.errors import Unavailable
-from shared.log import log_failure
+from shared.aws.dynamo import Item
+from shared.core.errors import Unavailable
+from shared.core.log import log_failure
 from shared.store.vault import Overwrite, Suspended
 
 

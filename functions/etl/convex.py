@@ -4,9 +4,9 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 
 from functions.etl.pending import Portion, subject_of
-from shared.convex import Convex
-from shared.deadline import Deadline
-from shared.dynamo import Item
+from shared.aws.dynamo import Item
+from shared.core.deadline import Deadline
+from shared.services.convex import Convex
 from shared.store.sealed_values import SealedField, sealed_field
 
 STORED_WITHIN = timedelta(days=1)

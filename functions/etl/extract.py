@@ -11,8 +11,8 @@ from functions.etl.pending import Portion, subject_of, thread_key
 from functions.etl.rows import FeedbackRow, MessageRow, ObservationRow, ReplyFeedbackRow, Row, ThreadRow
 from shared.analytics.consent import ConsentHistory
 from shared.analytics.months import day_of, first_month_with_text, month_of, start_of
-from shared.dynamo import Item
-from shared.models import Code
+from shared.aws.dynamo import Item
+from shared.core.models import Code
 from shared.store.account import Account, ConsentTier
 from shared.store.conversations import Feedback, Message, Role, Stage, Thread, ThreadStatus
 from shared.store.memory import Memory, MemoryKind

@@ -3,13 +3,13 @@
 from functools import cache
 from typing import Any
 
-from functions.etl.steps import take_step
+from functions.etl.state_machine_tasks import take_step
 from functions.etl.wiring import wire
 from functions.etl.withdraw import withdraw
 from shared.analytics.database import Database
-from shared.deadline import Deadline
-from shared.queues import Nudge, queue_handler
-from shared.runtime import EntryPoint, Event, Handler, Runtime
+from shared.aws.queues import Nudge, queue_handler
+from shared.core.deadline import Deadline
+from shared.core.runtime import EntryPoint, Event, Handler, Runtime
 
 
 def build(runtime: Runtime) -> Handler:

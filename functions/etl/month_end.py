@@ -11,8 +11,8 @@ from functions.etl.runs import Run
 from functions.etl.wiring import Deps
 from functions.etl.withdraw import withdraw
 from shared.analytics.months import LATE_WRITES, day_of, first_month_with_text, month_of, start_of
-from shared.deadline import Deadline
-from shared.log import log
+from shared.core.deadline import Deadline
+from shared.core.log import log
 from shared.store.account import Account
 from shared.store.due import SHARDS, Work, owners_due
 from shared.store.observations import KEPT_FOR

@@ -7,8 +7,8 @@ from datetime import date, datetime, timedelta
 from itertools import islice
 
 from shared.analytics.months import start_of
-from shared.dynamo import Action, Condition, Item, Table
-from shared.errors import Conflict
+from shared.aws.dynamo import Action, Condition, Item, Table
+from shared.core.errors import Conflict
 from shared.store.account import Account, AccountState
 from shared.store.conversations import Message, Thread
 from shared.store.due import INDEX, Due, Work, shard_of

@@ -9,8 +9,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 
-from shared.dynamo import ABSENT, Table
-from shared.errors import Conflict
+from shared.aws.dynamo import ABSENT, Table
+from shared.core.errors import Conflict
 
 FORMAT = 1
 SALTS = "salt"

@@ -9,8 +9,8 @@ from functions.etl.pending import portions
 from functions.etl.runs import Run
 from functions.etl.wiring import Deps
 from functions.etl.withdraw import withdraw
-from shared.deadline import Deadline
-from shared.log import log_failure
+from shared.core.deadline import Deadline
+from shared.core.log import log_failure
 from shared.store.due import Work, owners_due
 from shared.store.snapshots import Snapshot, remove_snapshots, waiting_snapshots
 

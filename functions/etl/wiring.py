@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 
 from functions.etl.salts import Salts
 from shared.analytics.database import Database
-from shared.convex import Convex
-from shared.dynamo import Table
-from shared.runtime import Runtime
-from shared.settings import Settings
+from shared.aws.dynamo import Table
+from shared.core.runtime import Runtime
+from shared.core.settings import Settings
+from shared.services.convex import Convex
 from shared.store.store import Store
 
 if TYPE_CHECKING:

@@ -9,8 +9,8 @@ from functions.etl.locks import holding
 from functions.etl.pending import as_read
 from functions.etl.wiring import Deps
 from shared.analytics.database import Connection
+from shared.core.errors import Conflict
 from shared.corpus.escrow import destroy_keys
-from shared.errors import Conflict
 from shared.store.account import ConsentTier
 from shared.store.due import Due, Work, shard_of
 from shared.store.observations import Observation

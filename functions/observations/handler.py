@@ -5,11 +5,11 @@ from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
 
 from functions.observations.observe import Observer, Outcome
-from shared.claude import Claude
-from shared.deadline import Deadline
-from shared.dispatch import dispatch
-from shared.log import log
-from shared.runtime import EntryPoint, Event, Handler, Runtime
+from shared.aws.trigger_router import dispatch
+from shared.core.deadline import Deadline
+from shared.core.log import log
+from shared.core.runtime import EntryPoint, Event, Handler, Runtime
+from shared.services.claude import Claude
 from shared.store.due import SHARDS
 from shared.store.store import Store
 

@@ -10,11 +10,11 @@ from itertools import islice
 from pydantic import BaseModel, ValidationError
 
 from shared.analytics.consent import ConsentHistory
-from shared.claude import Claude, ClaudeFailed, Failure
-from shared.deadline import Deadline
-from shared.errors import Conflict
-from shared.log import log_failure
+from shared.core.deadline import Deadline
+from shared.core.errors import Conflict
+from shared.core.log import log_failure
 from shared.sealing.cipher import CannotOpen
+from shared.services.claude import Claude, ClaudeFailed, Failure
 from shared.store.account import AccountState, ConsentTier
 from shared.store.conversations import Message, Thread
 from shared.store.due import Due, Work, find_due

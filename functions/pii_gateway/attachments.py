@@ -4,9 +4,9 @@ from datetime import timedelta
 
 from functions.pii_gateway.threads import require_open
 from functions.pii_gateway.wiring import GatewayCall
-from shared.attachment_files import discard, file_due, file_name
-from shared.dynamo import PRESENT, retry_conflicts
-from shared.errors import Conflict, NotFound, Problem
+from shared.aws.dynamo import PRESENT, retry_conflicts
+from shared.core.errors import Conflict, NotFound, Problem
+from shared.store.attachment_files import discard, file_due, file_name
 from shared.store.conversations import Attachment, Message, Thread, ThreadType
 from shared.store.idempotency import Attempt
 from shared.store.vault import Change, Remove, Suspended, Vault

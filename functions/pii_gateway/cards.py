@@ -7,13 +7,13 @@ from typing import Self
 
 from pydantic import Field
 
-from shared.claude import Turn
-from shared.ids import new_id
-from shared.models import Model
+from shared.core.ids import new_id
+from shared.core.models import Model
 from shared.pii.spans import NEVER_SEND, EntityType, Span, replace_spans
-from shared.sanitize import Choices
-from shared.screening import Screened
+from shared.screening.sanitize import Choices
+from shared.screening.screener import Screened
 from shared.sealing.tickets import issue_ticket, redeem_ticket
+from shared.services.claude import Turn
 from shared.store.abstractions import abstraction_id
 from shared.store.vault import Vault
 

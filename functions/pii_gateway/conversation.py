@@ -10,11 +10,11 @@ from functions.pii_gateway.cards import Draft
 from functions.pii_gateway.crisis import sparing_helplines
 from functions.pii_gateway.threads import advanced, follow_ups, for_analytics, require_open
 from functions.pii_gateway.wiring import GatewayCall
-from shared import limits
-from shared.claude import ClaudeFailed, Failure, Turn
-from shared.dynamo import retry_conflicts
-from shared.errors import Conflict, OverLimit, Unavailable
-from shared.sanitize import Rewrite, abstract_silently
+from shared.aws.dynamo import retry_conflicts
+from shared.core import limits
+from shared.core.errors import Conflict, OverLimit, Unavailable
+from shared.screening.sanitize import Rewrite, abstract_silently
+from shared.services.claude import ClaudeFailed, Failure, Turn
 from shared.store.abstractions import Abstraction, PiiAbstractionLog, Surface, shelve
 from shared.store.conversations import Message, Role, Thread, ThreadType
 from shared.store.idempotency import Attempt, Once

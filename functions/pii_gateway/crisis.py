@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from shared.pii.normalise import Normalised, fold
 from shared.pii.spans import EntityType, Span
-from shared.screening import Screened
+from shared.screening.screener import Screened
 
 _PLAIN_WORDS = r"suicid(?:e|al|ality)|self[- ]?harm\w*|overdos(?:e|ed|ing)"
 _SIGNS = re.compile(

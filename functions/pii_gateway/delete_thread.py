@@ -1,14 +1,14 @@
 """Deleting one thread: anonymise, then hard-delete."""
 
 from functions.pii_gateway.wiring import GatewayCall
-from shared.steps import start_steps
+from shared.erasure.thread_purge import purge_thread
 from shared.store.conversations import Thread
 from shared.store.due import Due, Work
 from shared.store.idempotency import Attempt
 from shared.store.memory import Memory, MemoryKind
+from shared.store.resumable import start_steps
 from shared.store.snapshots import keep_snapshot
 from shared.store.vault import Overwrite, Remove, Vault
-from shared.thread_purge import purge_thread
 
 
 def delete_thread(call: GatewayCall, thread_id: str) -> None:

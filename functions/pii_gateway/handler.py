@@ -2,8 +2,8 @@
 
 from functions.pii_gateway import api
 from functions.pii_gateway.wiring import wire
+from shared.core.runtime import EntryPoint, Handler, Runtime
 from shared.http.routes import http_handler, routes_in
-from shared.runtime import EntryPoint, Handler, Runtime
 
 ROUTES = routes_in(api)
 

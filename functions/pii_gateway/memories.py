@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 
 from functions.pii_gateway.threads import for_analytics
 from functions.pii_gateway.wiring import GatewayCall
-from shared.dynamo import retry_conflicts
-from shared.errors import NotFound
-from shared.sanitize import sanitize_for_write
+from shared.aws.dynamo import retry_conflicts
+from shared.core.errors import NotFound
+from shared.screening.sanitize import sanitize_for_write
 from shared.store.abstractions import Surface
 from shared.store.conversations import Thread
 from shared.store.idempotency import Attempt

@@ -9,9 +9,9 @@ from functions.pii_gateway.crisis import shows_crisis, sparing_the_crisis
 from functions.pii_gateway.threads import require_open
 from functions.pii_gateway.wiring import GatewayCall
 from functions.pii_gateway.wordings import decide
-from shared.claude import Turn
-from shared.errors import Problem
-from shared.sanitize import Choices
+from shared.core.errors import Problem
+from shared.screening.sanitize import Choices
+from shared.services.claude import Turn
 from shared.store.conversations import Thread, ThreadType
 from shared.store.idempotency import KeyReused, Once
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from datetime import timedelta
 
 from functions.pii_gateway.wiring import GatewayCall
-from shared import limits
-from shared.errors import OverLimit
-from shared.log import log
-from shared.screening import with_recurrences
+from shared.core import limits
+from shared.core.errors import OverLimit
+from shared.core.log import log
+from shared.screening.screener import with_recurrences
 from shared.scrub import KnownEntity, Policy, ScrubMap, scrub
 from shared.scrub.restore import rehydrated_pieces
 from shared.sealing.tickets import issue_ticket, redeem_ticket

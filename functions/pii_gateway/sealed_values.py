@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 from functions.pii_gateway.threads import for_analytics
 from functions.pii_gateway.wiring import GatewayCall
-from shared import limits
-from shared.errors import OverLimit
-from shared.log import log
-from shared.sanitize import Choices, Rewrite
+from shared.core import limits
+from shared.core.errors import OverLimit
+from shared.core.log import log
+from shared.screening.sanitize import Choices, Rewrite
 from shared.sealing.cipher import CannotOpen, Cipher
 from shared.store.abstractions import Surface
 from shared.store.due import Due, Work

@@ -6,10 +6,10 @@ from itertools import chain, dropwhile, zip_longest
 
 from pydantic import BaseModel, NonNegativeFloat, PositiveInt
 
-from shared.claude import Claude, Turn
-from shared.deadline import Deadline
-from shared.errors import Problem
-from shared.settings import Settings
+from shared.core.deadline import Deadline
+from shared.core.errors import Problem
+from shared.core.settings import Settings
+from shared.services.claude import Claude, Turn
 from shared.store.conversations import Role, Usage
 from shared.store.memory import Memory
 

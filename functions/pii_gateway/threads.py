@@ -4,11 +4,11 @@ from datetime import UTC, datetime, time, timedelta
 from itertools import islice
 
 from functions.pii_gateway.wiring import GatewayCall
-from shared.claude import Turn
-from shared.dynamo import retry_conflicts
-from shared.errors import Problem
-from shared.ids import new_id
-from shared.sanitize import sanitize_for_write
+from shared.aws.dynamo import retry_conflicts
+from shared.core.errors import Problem
+from shared.core.ids import new_id
+from shared.screening.sanitize import sanitize_for_write
+from shared.services.claude import Turn
 from shared.store.abstractions import Surface
 from shared.store.account import ConsentTier
 from shared.store.conversations import Message, Role, Stage, Thread, ThreadStatus, ThreadType, Usage

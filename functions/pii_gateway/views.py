@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from shared.models import View
+from shared.core.models import View
 from shared.pii.spans import EntityType
 from shared.store.conversations import Role
 

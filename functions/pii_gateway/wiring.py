@@ -1,13 +1,13 @@
 from dataclasses import dataclass
 
 from functions.pii_gateway.soc import Soc, SocSettings
-from shared.access import Access, Call
-from shared.claude import Claude
-from shared.files import Files
-from shared.queues import Queue
-from shared.runtime import Runtime
-from shared.screening import Screener
-from shared.settings import Settings
+from shared.access.authorization import Access, Call
+from shared.aws.queues import Queue
+from shared.core.runtime import Runtime
+from shared.core.settings import Settings
+from shared.screening.screener import Screener
+from shared.services.claude import Claude
+from shared.store.files import Files
 from shared.store.store import Store
 
 

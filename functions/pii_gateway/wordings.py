@@ -8,12 +8,12 @@ from pydantic import StringConstraints
 
 from functions.pii_gateway.cards import Card
 from functions.pii_gateway.wiring import GatewayCall
-from shared import limits
-from shared.dynamo import retry_conflicts
-from shared.errors import NotFound, Problem
-from shared.models import NotBlank
+from shared.aws.dynamo import retry_conflicts
+from shared.core import limits
+from shared.core.errors import NotFound, Problem
+from shared.core.models import NotBlank
 from shared.pii.spans import NEVER_SEND, EntityType
-from shared.sanitize import OUR_OWN, Choice, Choices, generic_wording
+from shared.screening.sanitize import OUR_OWN, Choice, Choices, generic_wording
 from shared.store.abstractions import Abstraction, Resolution, abstraction_id, recall, shelve
 from shared.store.sanitized import Sanitized
 

@@ -1,16 +1,16 @@
 """Differentially private releases: a daily job, and what an operator may ask."""
 
-from functions.releases.asking import Asking, Question
+from functions.releases.noisy_answers import Asking, Question
 from functions.releases.publishing import Publisher
 from functions.releases.synthesis import Order, synthesize
 from functions.releases.transparency import Year, list_questions, transparency
 from shared.analytics.database import Database
-from shared.claude import Claude
-from shared.dispatch import dispatch
-from shared.models import Model
-from shared.operations import OPERATION, operation, operations_handler
-from shared.runtime import EntryPoint, Handler, Runtime
-from shared.settings import Settings
+from shared.aws.direct_invocation import OPERATION, operation, operations_handler
+from shared.aws.trigger_router import dispatch
+from shared.core.models import Model
+from shared.core.runtime import EntryPoint, Handler, Runtime
+from shared.core.settings import Settings
+from shared.services.claude import Claude
 from shared.store.store import Store
 
 

@@ -11,8 +11,8 @@ from psycopg.types.json import Jsonb
 
 from functions.releases.mechanisms import Cell
 from shared.analytics.database import Connection
-from shared.errors import Problem
-from shared.models import Model
+from shared.core.errors import Problem
+from shared.core.models import Model
 
 LOCK = (3, 0)
 

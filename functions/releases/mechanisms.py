@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
-from shared.models import Model
+from shared.core.models import Model
 
 DELTA = Decimal("0.00001")
 ALPHA = 0.05

@@ -3,7 +3,7 @@
 import io
 
 from functions.releases.ledger import Release
-from shared.runtime import Runtime
+from shared.core.runtime import Runtime
 
 FORMAT = 1
 

@@ -7,14 +7,14 @@ from concurrent.futures import ThreadPoolExecutor
 
 from pydantic import BaseModel, Field
 
-from functions.releases.asking import Answer, Asking, Question, Terms
 from functions.releases.mechanisms import Cell
+from functions.releases.noisy_answers import Answer, Asking, Question, Terms
 from functions.releases.questions import CONVERSATION_SHAPES, SHAPES
-from shared.claude import Claude, ClaudeFailed
+from shared.core.deadline import Deadline
+from shared.core.errors import Problem, Unavailable
+from shared.core.models import Model
 from shared.corpus.facts import Arc, Length, Theme
-from shared.deadline import Deadline
-from shared.errors import Problem, Unavailable
-from shared.models import Model
+from shared.services.claude import Claude, ClaudeFailed
 
 BATCH = 8
 SECONDS = 180

@@ -7,9 +7,9 @@ from pydantic import Field
 from functions.releases.ledger import Balance, Budget, Release, balance, releases_of
 from functions.releases.questions import PEOPLE_BY_TIER, QUESTIONS
 from shared.analytics.database import Database
-from shared.erasure_count import erasures_by_month
-from shared.errors import Problem
-from shared.models import Model
+from shared.core.errors import Problem
+from shared.core.models import Model
+from shared.erasure.monthly_counts import erasures_by_month
 from shared.store.store import Store
 
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
 
-from shared.ids import MICROSECOND, first_id_at, time_of
-from shared.log import log
+from shared.core.ids import MICROSECOND, first_id_at, time_of
+from shared.core.log import log
 from shared.store.conversations import Message, Role, Thread, ThreadType
 from shared.store.record import has_expired
 from shared.store.vault import Vault

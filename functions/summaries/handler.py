@@ -4,9 +4,9 @@ from functools import partial
 
 from functions.summaries.summarise import queue_due_days, summarise_day
 from functions.summaries.wiring import wire
-from shared.dispatch import QUEUE, dispatch
-from shared.queues import queue_handler
-from shared.runtime import EntryPoint, Handler, Runtime
+from shared.aws.queues import queue_handler
+from shared.aws.trigger_router import QUEUE, dispatch
+from shared.core.runtime import EntryPoint, Handler, Runtime
 
 JOB = "summaries"
 

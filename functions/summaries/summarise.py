@@ -6,16 +6,16 @@ from pydantic import BaseModel
 
 from functions.summaries.day import Day, conversations_on
 from functions.summaries.wiring import Deps
-from shared.claude import Claude, ClaudeFailed, Failure
-from shared.deadline import Deadline
-from shared.dynamo import PRESENT
-from shared.errors import Conflict
-from shared.fan_out import fan_out
-from shared.ids import first_id_at
-from shared.log import log
-from shared.queues import Nudge
-from shared.retention.markers import sweep_for_day
-from shared.sanitize import sanitize_for_write
+from shared.aws.dynamo import PRESENT
+from shared.aws.fan_out import fan_out
+from shared.aws.queues import Nudge
+from shared.core.deadline import Deadline
+from shared.core.errors import Conflict
+from shared.core.ids import first_id_at
+from shared.core.log import log
+from shared.erasure.retention_markers import sweep_for_day
+from shared.screening.sanitize import sanitize_for_write
+from shared.services.claude import Claude, ClaudeFailed, Failure
 from shared.store.abstractions import Surface
 from shared.store.account import AccountState
 from shared.store.conversations import Message, Thread

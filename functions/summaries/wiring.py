@@ -1,10 +1,10 @@
 from dataclasses import dataclass
 
-from shared.claude import Claude
-from shared.queues import Queue
-from shared.runtime import Runtime
-from shared.screening import Screener
-from shared.settings import Settings
+from shared.aws.queues import Queue
+from shared.core.runtime import Runtime
+from shared.core.settings import Settings
+from shared.screening.screener import Screener
+from shared.services.claude import Claude
 from shared.store.store import Store
 
 

@@ -9,7 +9,7 @@ from infra.parts.functions import Function
 from infra.parts.needs import from_other_account, use
 from infra.parts.queues import dead_letters
 from infra.settings import DeploySettings
-from shared.bridge_contract import EVENT_SOURCE, TIER_CHANGED, USER_DELETED
+from shared.services.bridge_contract import EVENT_SOURCE, TIER_CHANGED, USER_DELETED
 
 FORWARDED, RECEIVED = "forwarded-events", "events"
 """The names of the two dead-letter queues."""

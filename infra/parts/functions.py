@@ -11,7 +11,7 @@ from infra import bundling
 from infra.names import named
 from infra.parts.needs import Need, Permission, Value, exempt
 from infra.settings import DeploySettings
-from shared.settings import PREFIX
+from shared.core.settings import PREFIX
 
 HTTP_SECONDS = 29
 PINNED_RUNTIME = "Wheels and bytecode are built for one supported Python, which infra/bundling names."

@@ -14,7 +14,7 @@ from infra.names import named
 from infra.parts.functions import Function, log_group
 from infra.parts.needs import exempt
 from infra.settings import DeploySettings, Domain, Side
-from shared.access import UNLOCK_HEADER
+from shared.access.authorization import UNLOCK_HEADER
 from shared.http.routes import Route
 
 REQUEST_HEADERS = ("authorization", "content-type", "idempotency-key", UNLOCK_HEADER)

@@ -1,0 +1,1 @@
+"""The subcommands of `pocketsoc`, one in each module."""

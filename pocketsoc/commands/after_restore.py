@@ -23,9 +23,9 @@ def run(args: argparse.Namespace) -> int:
     import boto3
     from botocore.exceptions import BotoCoreError, ClientError
 
-    from pocketsoc.restore import Mend, Restore, slots
-    from shared.dynamo import Table
-    from shared.runtime import Runtime
+    from pocketsoc.operator.restore import Mend, Restore, slots
+    from shared.aws.dynamo import Table
+    from shared.core.runtime import Runtime
 
     try:
         app = Runtime({}, boto3.Session(profile_name=args.app_profile), lambda: datetime.now(UTC))

@@ -8,10 +8,10 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from pocketsoc.files.output import harmless
-from pocketsoc.operating.connection import Connection, add_target_arguments
-from pocketsoc.operating.corpus_reader import CorpusReader
-from pocketsoc.operating.dataset import positive, write_dataset
+from pocketsoc.library.files.output import harmless
+from pocketsoc.operator.corpus_reader import CorpusReader
+from pocketsoc.operator.dataset_file import positive, write_dataset
+from pocketsoc.operator.function_client import Connection, add_target_arguments
 
 FUNCTION = "corpus-readout"
 MANIFEST = {

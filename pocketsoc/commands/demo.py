@@ -14,7 +14,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from shared import limits
+    from shared.core import limits
 
     if args.text is not None:
         if not args.text.strip():
@@ -25,7 +25,7 @@ def run(args: argparse.Namespace) -> int:
             raise CommandError("--text is not valid UTF-8")
     signal.signal(signal.SIGTERM, signal.default_int_handler)
 
-    from pocketsoc.demo.journey import Journey
+    from pocketsoc.sandbox.demo.journey import Journey
     from pocketsoc.sandbox.launch import launch
     from pocketsoc.sandbox.visitor import Refused
 

@@ -24,8 +24,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from pocketsoc.doctor.examination import Examination
-    from pocketsoc.doctor.site import Site, base_url, origin_of
+    from pocketsoc.operator.doctor.endpoint import Site, base_url, origin_of
+    from pocketsoc.operator.doctor.run_checks import Examination
 
     issuer = args.clerk_issuer
     examination = Examination(
@@ -42,7 +42,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _clerk_token(*, from_stdin: bool) -> str | None:
     """Never an argument, which other users and the shell's history would see."""
-    from pocketsoc.doctor.tokens import claims_of
+    from pocketsoc.operator.doctor.tokens import claims_of
 
     if from_stdin:
         # A token is ASCII, so this also reads what PowerShell saves: UTF-16, or UTF-8 with a mark.

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from pocketsoc.isolation.reach import Reach
+    from pocketsoc.operator.isolation.reach import Reach
 
 NOTES = """\
 An "admin" is any role of that account whose own policy allows everything. It can also change that account's
@@ -24,11 +24,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from pocketsoc.isolation.deployment import Deployment
-    from pocketsoc.isolation.evaluation import decide
-    from pocketsoc.isolation.policies import Policies
-    from pocketsoc.isolation.reach import survey
-    from pocketsoc.isolation.rules import breaches
+    from pocketsoc.operator.isolation.deployment import Deployment
+    from pocketsoc.operator.isolation.evaluation import decide
+    from pocketsoc.operator.isolation.policies import Policies
+    from pocketsoc.operator.isolation.reach import survey
+    from pocketsoc.operator.isolation.rules import breaches
 
     policies = Policies(Deployment.read(Path(args.folder)))
     table = survey(policies, decide)
@@ -63,7 +63,7 @@ def _print_table(table: list["Reach"]) -> None:
 
 
 def _worth_showing(row: "Reach") -> bool:
-    from pocketsoc.isolation.reach import CONTROL
+    from pocketsoc.operator.isolation.reach import CONTROL
 
     dull = row.verb in (CONTROL, "assume")
     return not dull or any(not who.outsider or who.side != row.side for who in row.who)

@@ -17,8 +17,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from pocketsoc.exports.unlocking import Decrypter
-    from pocketsoc.exports.unpacking import unpack
+    from pocketsoc.operator.exports.unlocking import Decrypter
+    from pocketsoc.operator.exports.unpacking import unpack
 
     first = args.files[0]
     folder = args.output or Path(first.stem if first.suffix else f"{first.name}-opened")

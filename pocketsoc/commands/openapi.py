@@ -9,7 +9,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from pocketsoc.openapi import document
+    from pocketsoc.operator.openapi import document
 
     print(json.dumps(document(args.api), indent=1))
     return 0

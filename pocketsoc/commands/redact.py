@@ -10,7 +10,7 @@ from contextlib import nullcontext
 from pathlib import Path
 
 from pocketsoc.errors import CommandError
-from pocketsoc.files.options import add_file_arguments
+from pocketsoc.library.files.options import add_file_arguments
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -21,9 +21,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from pocketsoc.files.output import harmless, whole_file, write_out
-    from pocketsoc.files.redaction import Redactor
-    from pocketsoc.files.scanning import scan_file
+    from pocketsoc.library.files.output import harmless, whole_file, write_out
+    from pocketsoc.library.files.redaction import Redactor
+    from pocketsoc.library.files.scanning import scan_file
 
     if args.output and args.output.resolve() == Path(args.file).resolve():
         raise CommandError("--output is the file being read; redacting cannot be undone, so choose another")

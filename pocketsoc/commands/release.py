@@ -7,8 +7,8 @@ import argparse
 import json
 from typing import Any
 
-from pocketsoc.operating.connection import Connection, add_target_arguments
-from pocketsoc.operating.terms import add_terms_arguments, price_of
+from pocketsoc.operator.function_client import Connection, add_target_arguments
+from pocketsoc.operator.release_arguments import add_terms_arguments, price_of
 
 FUNCTION = "releases"
 

@@ -6,7 +6,7 @@ It is one HTML file that loads nothing. Writing it spends no budget.
 import argparse
 from pathlib import Path
 
-from pocketsoc.operating.connection import Connection, add_target_arguments
+from pocketsoc.operator.function_client import Connection, add_target_arguments
 
 FUNCTION = "releases"
 
@@ -20,8 +20,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from pocketsoc.files.output import whole_file
-    from pocketsoc.operating.report_page import render
+    from pocketsoc.library.files.output import whole_file
+    from pocketsoc.operator.report.page import render
 
     page = render(Connection(args, FUNCTION).call("transparency", year=args.year))
     with whole_file(args.output) as write:

@@ -7,7 +7,7 @@ import argparse
 import os
 import sys
 
-from pocketsoc.files.options import add_file_arguments
+from pocketsoc.library.files.options import add_file_arguments
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -18,9 +18,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from pocketsoc.files.findings import as_json, as_listing
-    from pocketsoc.files.output import write_out
-    from pocketsoc.files.scanning import scan_file
+    from pocketsoc.library.files.findings import as_json, as_listing
+    from pocketsoc.library.files.output import write_out
+    from pocketsoc.library.files.scanning import scan_file
 
     colour = sys.stdout.isatty() and not os.environ.get("NO_COLOR")
     with scan_file(args, json_keys=["text"] if args.json else []) as (kind, scanned):

@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from pocketsoc.errors import CommandError
-from pocketsoc.operating.connection import Connection, add_target_arguments
-from pocketsoc.operating.dataset import positive, write_dataset
-from pocketsoc.operating.terms import add_terms_arguments, price_of
+from pocketsoc.operator.dataset_file import positive, write_dataset
+from pocketsoc.operator.function_client import Connection, add_target_arguments
+from pocketsoc.operator.release_arguments import add_terms_arguments, price_of
 
 FUNCTION = "releases"
 

@@ -15,8 +15,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from pocketsoc.receipts import describe, fingerprints_in, pinned, read_receipt
-    from shared.receipt import BadReceipt, verify_receipt
+    from pocketsoc.operator.receipt_files import describe, fingerprints_in, pinned, read_receipt
+    from shared.erasure.receipt_signature import BadReceipt, verify_receipt
 
     trusted = fingerprints_in(args.key) if args.key is not None else [pinned(args.fingerprint)]
     try:

@@ -9,7 +9,7 @@ from urllib.parse import unquote
 
 from pocketsoc.sandbox.lambdas import Function
 from pocketsoc.sandbox.loopback import HttpRequest
-from shared.errors import Problem
+from shared.core.errors import Problem
 from shared.http.response import Response
 from shared.http.routes import Route, no_such_route
 

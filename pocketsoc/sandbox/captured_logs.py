@@ -1,6 +1,6 @@
 import logging
 
-from shared.log import LOGGER_NAME
+from shared.core.log import LOGGER_NAME
 
 
 class CapturedLogs(logging.Handler):

@@ -11,8 +11,8 @@ import botocore.loaders
 import botocore.session
 
 from pocketsoc.sandbox import moto_backend
-from shared.dynamo import Item, from_wire
-from shared.runtime import AWS_CONFIG
+from shared.aws.dynamo import Item, from_wire
+from shared.core.runtime import AWS_CONFIG
 
 REGION = "us-east-1"
 RECEIVES_BEFORE_DEAD_LETTER = 3

@@ -11,7 +11,7 @@ from typing import Any
 
 from pocketsoc.sandbox.cloud import REGION, AwsCall
 from pocketsoc.sandbox.lambdas import Function
-from shared.runtime import Clock, InvocationFailed
+from shared.core.runtime import Clock, InvocationFailed
 
 ASYNC_ATTEMPTS = 3
 

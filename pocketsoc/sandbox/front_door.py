@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from pocketsoc.sandbox.api_gateway import match_path
 from pocketsoc.sandbox.loopback import HttpRequest, LoopbackServer
-from shared.deadline import Deadline
-from shared.errors import Problem
+from shared.core.deadline import Deadline
+from shared.core.errors import Problem
 from shared.http.request import Request
 from shared.http.response import PRIVATE_HEADERS, Response
 from shared.http.routes import no_such_route

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from pocketsoc.sandbox.cloud import REGION, CloudAccount
-from shared.runtime import EntryPoint, Event, Handler, InvocationFailed, Runtime
-from shared.settings import PREFIX
+from shared.core.runtime import EntryPoint, Event, Handler, InvocationFailed, Runtime
+from shared.core.settings import PREFIX
 
 LARGEST_PAYLOAD = 6 * 1024 * 1024
 Env = Mapping[str, str | Callable[[], str]]

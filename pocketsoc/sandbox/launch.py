@@ -8,7 +8,7 @@ import psycopg
 
 from pocketsoc.errors import CommandError
 from pocketsoc.sandbox.sandbox import Sandbox
-from shared.settings import PREFIX, BadSettings
+from shared.core.settings import PREFIX, BadSettings
 
 
 @contextmanager

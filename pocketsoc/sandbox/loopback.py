@@ -11,10 +11,10 @@ from http.server import BaseHTTPRequestHandler
 from typing import Any
 from urllib.parse import parse_qs
 
-from shared.errors import Problem
+from shared.core.errors import Problem
+from shared.core.log import log_failure
 from shared.http.request import body_too_large
 from shared.http.response import Response
-from shared.log import log_failure
 
 LARGEST_BODY = 10 * 1024 * 1024  # As API Gateway.
 LARGEST_DISCARDED_BODY = 10 * LARGEST_BODY

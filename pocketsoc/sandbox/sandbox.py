@@ -20,7 +20,7 @@ from pocketsoc.sandbox.front_door import FrontDoor
 from pocketsoc.sandbox.lambdas import Env, Function
 from pocketsoc.sandbox.stand_ins.base import StandIn
 from pocketsoc.sandbox.stand_ins.claude import ClaudeStandIn
-from shared.runtime import Handler, InvocationFailed, Runtime
+from shared.core.runtime import Handler, InvocationFailed, Runtime
 from shared.store import due
 
 T = TypeVar("T")

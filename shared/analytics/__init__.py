@@ -1,0 +1,1 @@
+"""The analytics database, and which records a person's consent lets into it."""

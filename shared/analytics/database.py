@@ -10,9 +10,9 @@ import psycopg
 from pydantic import Field
 
 from shared.analytics.migrate import migrate
-from shared.deadline import Deadline
-from shared.runtime import Runtime
-from shared.settings import BadSettings, Settings
+from shared.core.deadline import Deadline
+from shared.core.runtime import Runtime
+from shared.core.settings import BadSettings, Settings
 
 Connection = psycopg.Connection[Any]
 CONNECT_SECONDS = 35  # A paused Aurora takes about 15 to wake, and longer after a day asleep.

@@ -1,0 +1,1 @@
+"""The training corpus's keys and the facts kept about each entry."""

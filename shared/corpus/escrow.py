@@ -14,9 +14,9 @@ from operator import itemgetter
 from typing import Self
 
 from shared.analytics.consent import ConsentHistory
+from shared.aws.dynamo import Condition, Item
+from shared.core.log import log_failure
 from shared.corpus.facts import Facts
-from shared.dynamo import Condition, Item
-from shared.log import log_failure
 from shared.sealing.cipher import CannotOpen
 from shared.sealing.lock import Locked
 from shared.store.account import AccountState, ConsentTier

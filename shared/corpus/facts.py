@@ -2,7 +2,7 @@
 
 from enum import StrEnum
 
-from shared.models import Model
+from shared.core.models import Model
 
 ANY = "*"
 """A quasi-identifier that was not stated, or is suppressed."""

@@ -9,10 +9,10 @@ from typing import NoReturn, Self, TypeVar
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from shared import limits
-from shared.deadline import Deadline
-from shared.errors import OverLimit, Problem
-from shared.runtime import Event
+from shared.core import limits
+from shared.core.deadline import Deadline
+from shared.core.errors import OverLimit, Problem
+from shared.core.runtime import Event
 
 M = TypeVar("M", bound=BaseModel)
 

@@ -17,13 +17,13 @@ from typing import Any, TypeVar, get_type_hints
 from botocore.exceptions import BotoCoreError, ClientError
 from pydantic.alias_generators import to_snake
 
-from shared.deadline import Deadline
-from shared.errors import NotFound, Problem, Unavailable
+from shared.core.deadline import Deadline
+from shared.core.errors import NotFound, Problem, Unavailable
+from shared.core.log import log_failure, log_request
+from shared.core.models import ID_PATTERN
+from shared.core.runtime import Event, Handler
 from shared.http.request import Request
 from shared.http.response import Response
-from shared.log import log_failure, log_request
-from shared.models import ID_PATTERN
-from shared.runtime import Event, Handler
 
 F = TypeVar("F", bound=Callable[..., Any])
 Guard = Callable[[Any, Request], Any]

@@ -1,0 +1,1 @@
+"""The detector, which finds personal details in text without calling any service."""

@@ -1,0 +1,1 @@
+"""Each person's keys, and encryption under them."""

@@ -6,7 +6,7 @@ import os
 from dataclasses import dataclass
 from typing import Self
 
-from shared import limits
+from shared.core import limits
 from shared.sealing.cipher import KEY_BYTES
 
 

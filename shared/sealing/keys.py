@@ -8,8 +8,8 @@ import threading
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from shared.dynamo import Action, Condition, Item, Table
-from shared.runtime import Runtime
+from shared.aws.dynamo import Action, Condition, Item, Table
+from shared.core.runtime import Runtime
 from shared.sealing.cipher import CannotOpen, Cipher
 from shared.sealing.keyring import Keyring
 from shared.sealing.lock import Lock

@@ -13,7 +13,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Self
 
-from shared.errors import Problem
+from shared.core.errors import Problem
 from shared.sealing.cipher import KEY_BYTES, Cipher
 from shared.sealing.keyring import Keyring
 from shared.sealing.passphrase import Kdf, normalised

@@ -7,7 +7,7 @@ the payload.
 import base64
 from datetime import datetime
 
-from shared.errors import Problem
+from shared.core.errors import Problem
 from shared.sealing.cipher import CannotOpen, Cipher
 
 RECORD = "ticket-1"

@@ -1,0 +1,1 @@
+"""Reads and writes a person's records and files."""

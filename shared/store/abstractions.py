@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from datetime import datetime
 from enum import StrEnum
 
-from shared import limits
-from shared.errors import OverLimit
-from shared.models import Code
+from shared.core import limits
+from shared.core.errors import OverLimit
+from shared.core.models import Code
 from shared.pii.normalise import fold
 from shared.pii.spans import EntityType
 from shared.store.record import Part, Record

@@ -3,8 +3,8 @@
 from datetime import datetime
 from enum import StrEnum
 
-from shared.ids import new_id
-from shared.models import Code
+from shared.core.ids import new_id
+from shared.core.models import Code
 from shared.store.record import Record
 
 

@@ -3,7 +3,7 @@
 from datetime import datetime
 from enum import StrEnum
 
-from shared.models import Code
+from shared.core.models import Code
 from shared.pii.spans import EntityType
 from shared.store.account import ConsentTier
 from shared.store.record import Part, Record

@@ -3,12 +3,12 @@
 from datetime import datetime, timedelta
 from typing import Self
 
-from shared.bridge_contract import GRACE_DAYS
-from shared.models import Code
+from shared.core.models import Code
+from shared.services.bridge_contract import GRACE_DAYS
 from shared.store.account import AccountState
 from shared.store.audit import AuditAction, audit
 from shared.store.due import Due, Work
-from shared.store.receipts import Receipts, new_receipt_id
+from shared.store.receipt_storage import Receipts, new_receipt_id
 from shared.store.record import Record
 from shared.store.vault import Change, Overwrite, Remove, Vault
 

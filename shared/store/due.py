@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from datetime import datetime
 from enum import StrEnum
 
-from shared.dynamo import Condition, Item, Table
-from shared.models import Code
+from shared.aws.dynamo import Condition, Item, Table
+from shared.core.models import Code
 from shared.store.record import Record
 
 INDEX = "due"

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from datetime import timedelta
 from typing import Self
 
-from shared import limits
-from shared.dynamo import retry_conflicts
-from shared.errors import OverLimit, Problem
+from shared.aws.dynamo import retry_conflicts
+from shared.core import limits
+from shared.core.errors import OverLimit, Problem
+from shared.core.ids import new_id
+from shared.core.models import Code
 from shared.http.request import Request
-from shared.ids import new_id
-from shared.models import Code
 from shared.store.record import Record
 from shared.store.vault import Vault
 

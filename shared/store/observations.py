@@ -3,7 +3,7 @@
 from datetime import datetime, timedelta
 from enum import StrEnum
 
-from shared.models import Code
+from shared.core.models import Code
 from shared.store.account import ConsentTier
 from shared.store.record import Record
 

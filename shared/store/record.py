@@ -13,10 +13,10 @@ from typing import Annotated, Any, ClassVar, Self, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from shared import limits
-from shared.dynamo import Item
-from shared.errors import OverLimit
-from shared.models import CODE_PATTERN, Code, Model
+from shared.aws.dynamo import Item
+from shared.core import limits
+from shared.core.errors import OverLimit
+from shared.core.models import CODE_PATTERN, Code, Model
 from shared.sealing.cipher import Cipher
 from shared.store.sanitized import FROM_STORE, Sanitized
 

@@ -8,7 +8,7 @@ from pydantic_core import core_schema
 FROM_STORE = object()
 """The validation context under which stored text becomes `Sanitized` again."""
 SANITIZER_ONLY = object()
-"""Only shared/sanitize.py imports this; a test holds everyone to that."""
+"""Only shared/screening/sanitize.py imports this; a test holds everyone to that."""
 
 
 class Sanitized(str):

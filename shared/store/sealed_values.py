@@ -8,7 +8,7 @@ import hashlib
 import json
 from datetime import datetime
 
-from shared.models import Code
+from shared.core.models import Code
 from shared.pii.spans import EntityType
 from shared.sealing.cipher import CannotOpen, Cipher
 from shared.store.account import ConsentTier

@@ -8,8 +8,8 @@ from collections.abc import Iterable, Iterator
 from datetime import UTC, date
 from typing import Self
 
-from shared.dynamo import Action, Item, Table
-from shared.models import Code, Model
+from shared.aws.dynamo import Action, Item, Table
+from shared.core.models import Code, Model
 from shared.store.conversations import Thread, ThreadStatus, ThreadType
 from shared.store.due import SHARDS
 

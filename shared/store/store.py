@@ -2,15 +2,15 @@
 
 from contextlib import suppress
 
-from shared.dynamo import ABSENT, Item, Table
-from shared.errors import Conflict
-from shared.models import Code
-from shared.runtime import Runtime
+from shared.aws.dynamo import ABSENT, Item, Table
+from shared.core.errors import Conflict
+from shared.core.models import Code
+from shared.core.runtime import Runtime
+from shared.core.settings import Settings
 from shared.sealing.cipher import CannotOpen, Cipher
 from shared.sealing.keyring import Keyring
 from shared.sealing.keys import Keys
 from shared.sealing.lock import Lock, Locked
-from shared.settings import Settings
 from shared.store.account import Account, AccountState
 from shared.store.vault import Vault
 

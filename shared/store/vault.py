@@ -6,10 +6,10 @@ from datetime import datetime
 from itertools import islice
 from typing import TypeVar
 
-from shared.dynamo import Action, Condition, Item, Table
-from shared.errors import Conflict, NotFound, Problem
-from shared.models import Page, Paging
-from shared.runtime import Clock
+from shared.aws.dynamo import Action, Condition, Item, Table
+from shared.core.errors import Conflict, NotFound, Problem
+from shared.core.models import Page, Paging
+from shared.core.runtime import Clock
 from shared.sealing.cipher import Cipher, keyed_hash
 from shared.sealing.keys import Keyring
 from shared.store.account import Account, AccountState, ConsentTier

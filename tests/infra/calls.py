@@ -2,8 +2,8 @@
 
 from functools import cache
 
-from pocketsoc.isolation.policies import Ask
-from pocketsoc.isolation.reach import key_of
+from pocketsoc.operator.isolation.policies import Ask
+from pocketsoc.operator.isolation.reach import key_of
 
 IN_A_TRANSACTION = {"Put": "PutItem", "Update": "UpdateItem", "Delete": "DeleteItem", "Get": "GetItem"}
 IN_A_TRANSACTION["ConditionCheck"] = "ConditionCheckItem"

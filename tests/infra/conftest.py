@@ -9,8 +9,8 @@ import pytest
 from filelock import FileLock
 
 from infra.settings import EXAMPLE, ROOT
-from pocketsoc.isolation.deployment import Deployment
-from pocketsoc.isolation.policies import Policies
+from pocketsoc.operator.isolation.deployment import Deployment
+from pocketsoc.operator.isolation.policies import Policies
 from tests.infra.evaluator import Evaluator
 from tests.infra.synthesis import NO_BUNDLING
 

@@ -2,7 +2,7 @@
 
 import copy
 
-from pocketsoc.isolation.deployment import Deployment
+from pocketsoc.operator.isolation.deployment import Deployment
 
 
 def edited(deployment, change):

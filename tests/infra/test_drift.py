@@ -5,8 +5,8 @@ from importlib import import_module
 
 import pytest
 
-from shared.runtime import Runtime
-from shared.settings import PREFIX, Settings
+from shared.core.runtime import Runtime
+from shared.core.settings import PREFIX, Settings
 
 ONLY_DEPLOYED = {"migrate", "migrate-by-iam", "migration-trigger"}
 STAND_INS = {"ANTHROPIC_BASE_URL", "CLERK_API_URL", "STRIPE_API_URL"}

@@ -7,9 +7,9 @@ from types import SimpleNamespace
 import pytest
 
 from infra.settings import ROOT
-from pocketsoc.isolation.evaluation import decide
-from pocketsoc.isolation.policies import Ask, Policies, listed
-from pocketsoc.isolation.reach import database_user, survey
+from pocketsoc.operator.isolation.evaluation import decide
+from pocketsoc.operator.isolation.policies import Ask, Policies, listed
+from pocketsoc.operator.isolation.reach import database_user, survey
 from pocketsoc.sandbox.sandbox import Sandbox
 from tests.infra.calls import Translator
 from tests.infra.editing import edited, statements_of

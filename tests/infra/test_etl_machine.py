@@ -8,7 +8,7 @@ import pytest
 from moto.core.config import default_user_config
 from moto.stepfunctions.parser.asl.component.state.exec.state_task import lambda_eval_utils
 
-from shared.runtime import InvocationFailed
+from shared.core.runtime import InvocationFailed
 from shared.store.due import SHARDS
 from tests.support import logged
 

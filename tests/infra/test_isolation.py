@@ -8,10 +8,10 @@ from cfnlint.schema import PROVIDER_SCHEMA_MANAGER
 
 from pocketsoc.cli import main
 from pocketsoc.errors import CommandError
-from pocketsoc.isolation.evaluation import decide
-from pocketsoc.isolation.policies import Ask, Policies
-from pocketsoc.isolation.reach import survey
-from pocketsoc.isolation.rules import breaches
+from pocketsoc.operator.isolation.evaluation import decide
+from pocketsoc.operator.isolation.policies import Ask, Policies
+from pocketsoc.operator.isolation.reach import survey
+from pocketsoc.operator.isolation.rules import breaches
 from tests.infra.editing import allow, edited
 
 

@@ -6,9 +6,9 @@ import re
 import pytest
 from cfnlint.api import ManualArgs, lint
 
-from functions.deletion import receipt
+from functions.deletion import issue_receipt
 from infra.settings import ROOT
-from pocketsoc.isolation.deployment import Deployment
+from pocketsoc.operator.isolation.deployment import Deployment
 from tests.infra.network import Network
 
 STATEFUL = ("DynamoDB::Table", "KMS::Key", "S3::Bucket", "RDS::DBCluster", "RDS::DBInstance", "SecretsManager::Secret")
@@ -70,9 +70,9 @@ def test_backups_end_when_the_receipt_says_and_salts_have_none(deployment):
     backups = {table.name: table.properties["PointInTimeRecoverySpecification"] for table in tables}
     assert backups.pop("salts") == {"PointInTimeRecoveryEnabled": False}
     assert {name: backup["RecoveryPeriodInDays"] for name, backup in backups.items()} == {
-        "keys": receipt.KEY_BACKUP_DAYS,
-        "reflections": receipt.REFLECTION_BACKUP_DAYS,
-        "mapping": receipt.MAPPING_BACKUP_DAYS,
+        "keys": issue_receipt.KEY_BACKUP_DAYS,
+        "reflections": issue_receipt.REFLECTION_BACKUP_DAYS,
+        "mapping": issue_receipt.MAPPING_BACKUP_DAYS,
     }
     assert not any("StreamSpecification" in table.properties for table in tables)
 

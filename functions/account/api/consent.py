@@ -2,9 +2,9 @@ from datetime import datetime
 
 from functions.account.consent import ConsentChange, set_consent
 from functions.account.wiring import AccountCall
-from shared.access import signed_in
+from shared.access.authorization import signed_in
+from shared.core.models import Code, Model, Page, Paging, View
 from shared.http.routes import Routes
-from shared.models import Code, Model, Page, Paging, View
 from shared.store.account import Consent, ConsentTier
 
 routes = Routes(signed_in)

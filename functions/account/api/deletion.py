@@ -2,9 +2,9 @@ from datetime import datetime
 
 from functions.account.deletion import cancel_deletion, request_deletion
 from functions.account.wiring import AccountCall
-from shared.access import even_if_suspended
+from shared.access.authorization import even_if_suspended
+from shared.core.models import Model
 from shared.http.routes import Routes
-from shared.models import Model
 from shared.store.account import AccountState
 from shared.store.deletion import Deletion
 

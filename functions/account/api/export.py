@@ -5,10 +5,10 @@ from pydantic import Field
 from functions.account.exporting import ExportPart, begin_export, continue_export, cursor_token
 from functions.account.passphrases import NewPassphrase, Secret
 from functions.account.wiring import AccountCall
-from shared.access import recently_verified, signed_in
+from shared.access.authorization import recently_verified, signed_in
+from shared.core.models import Model
 from shared.http.response import Response
 from shared.http.routes import Routes
-from shared.models import Model
 from shared.sealing.export_file import name_in_part
 
 routes = Routes(recently_verified)

@@ -6,9 +6,9 @@ from functions.account import locking
 from functions.account.key_changes import rotate_data_key
 from functions.account.passphrases import NewPassphrase, Secret
 from functions.account.wiring import AccountCall
-from shared.access import recently_verified, signed_in
+from shared.access.authorization import recently_verified, signed_in
+from shared.core.models import Model
 from shared.http.routes import Routes
-from shared.models import Model
 from shared.sealing.lock import Locked
 
 routes = Routes(recently_verified)

@@ -1,9 +1,9 @@
 from datetime import datetime
 
 from functions.account.wiring import AccountCall
-from shared.access import signed_in
+from shared.access.authorization import signed_in
+from shared.core.models import Model, Page, Paging, View
 from shared.http.routes import Routes
-from shared.models import Model, Page, Paging, View
 from shared.store.account import ConsentTier
 from shared.store.audit import AuditAction, AuditEvent
 

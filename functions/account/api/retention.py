@@ -4,11 +4,11 @@ from pydantic import Field, model_validator
 
 from functions.account.retention import is_being_applied, set_retention
 from functions.account.wiring import AccountCall
-from shared import limits
-from shared.access import signed_in
+from shared.access.authorization import signed_in
+from shared.core import limits
+from shared.core.models import Model
+from shared.erasure.retention_markers import Scope
 from shared.http.routes import Routes
-from shared.models import Model
-from shared.retention.markers import Scope
 
 routes = Routes(signed_in)
 Days = Annotated[int, Field(ge=1, le=limits.LONGEST_RETENTION_DAYS)]

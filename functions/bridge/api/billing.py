@@ -2,9 +2,9 @@ from pydantic import Field
 
 from functions.bridge.billing import open_portal, start_checkout
 from functions.bridge.guards import Call, signed_in
-from shared.errors import Problem
+from shared.core.errors import Problem
+from shared.core.models import Model
 from shared.http.routes import Routes
-from shared.models import Model
 
 routes = Routes(signed_in)
 

@@ -6,9 +6,9 @@ from functions.bridge.guards import Call, signed_in
 from functions.bridge.sign_in import account_deleted
 from functions.bridge.signing import TOKEN_SECONDS
 from functions.bridge.slot import State
-from shared.errors import NotFound, ReverificationRequired
+from shared.core.errors import NotFound, ReverificationRequired
+from shared.core.models import Model
 from shared.http.routes import Routes
-from shared.models import Model
 
 routes = Routes(signed_in)
 

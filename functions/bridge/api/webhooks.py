@@ -11,12 +11,12 @@ from functions.bridge.billing import customer_changed
 from functions.bridge.clerk_sessions import is_user_id
 from functions.bridge.deletion import clerk_deleted_user
 from functions.bridge.wiring import Core, Dependencies
-from shared.deadline import Deadline
-from shared.errors import Problem
+from shared.core.deadline import Deadline
+from shared.core.errors import Problem
+from shared.core.log import log
+from shared.core.models import Model
 from shared.http.request import Request
 from shared.http.routes import Routes
-from shared.log import log
-from shared.models import Model
 
 SECONDS_FOR_CLERK = 12  # Svix gives up after 15.
 

@@ -4,20 +4,20 @@ from datetime import date, timedelta
 from itertools import chain
 
 from functions.deletion.sweeps.wiring import Deps
-from shared.attachment_files import discard
-from shared.deadline import Deadline
-from shared.errors import Conflict
-from shared.fan_out import fan_out, hand_on
-from shared.files import Files
-from shared.log import log
-from shared.queues import Nudge
-from shared.retention.markers import Scope, sweep_for_day
-from shared.retention.walk import walk_if_due
-from shared.steps import UNTIL_ERASURE, Steps, run_steps
+from shared.aws.fan_out import fan_out, hand_on
+from shared.aws.queues import Nudge
+from shared.core.deadline import Deadline
+from shared.core.errors import Conflict
+from shared.core.log import log
+from shared.erasure.retention_markers import Scope, sweep_for_day
+from shared.erasure.retention_sweep import walk_if_due
+from shared.erasure.thread_purge import purge_thread
+from shared.store.attachment_files import discard
 from shared.store.conversations import Attachment
 from shared.store.due import Due, Work, find_due
+from shared.store.files import Files
+from shared.store.resumable import UNTIL_ERASURE, Steps, run_steps
 from shared.store.vault import Remove, Suspended, Unchanged, Vault
-from shared.thread_purge import purge_thread
 
 SECONDS_FOR_A_STEP = 10
 SUMMARY_OVERDUE = timedelta(days=1)

@@ -1,9 +1,9 @@
 from dataclasses import dataclass
 
-from shared.files import Files
-from shared.queues import Queue
-from shared.runtime import Runtime
-from shared.settings import Settings
+from shared.aws.queues import Queue
+from shared.core.runtime import Runtime
+from shared.core.settings import Settings
+from shared.store.files import Files
 from shared.store.store import Store
 
 

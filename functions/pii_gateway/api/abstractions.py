@@ -5,9 +5,9 @@ from pydantic import Field
 
 from functions.pii_gateway.wiring import GatewayCall
 from functions.pii_gateway.wordings import Wording, forget, reword
-from shared.access import signed_in
+from shared.access.authorization import signed_in
+from shared.core.models import Model, Page, Paging, View
 from shared.http.routes import Routes
-from shared.models import Model, Page, Paging, View
 from shared.pii.spans import EntityType
 from shared.store.abstractions import PiiAbstractionLog, PiiLogLine, Shelf, Surface
 

@@ -4,10 +4,10 @@ from pydantic import Field
 
 from functions.pii_gateway.attachments import ANY_FILE, download, remove_attachment, upload
 from functions.pii_gateway.wiring import GatewayCall
-from shared.access import signed_in
+from shared.access.authorization import signed_in
+from shared.core.models import Page, Paging, View
 from shared.http.response import Response
 from shared.http.routes import Routes
-from shared.models import Page, Paging, View
 from shared.store.conversations import Attachment, Thread
 
 routes = Routes(signed_in)

@@ -6,10 +6,10 @@ from pydantic import Field
 from functions.pii_gateway.memories import add_memory, change_memory, find_memory, remove_memory
 from functions.pii_gateway.views import MemoryView
 from functions.pii_gateway.wiring import GatewayCall
-from shared import limits
-from shared.access import signed_in
+from shared.access.authorization import signed_in
+from shared.core import limits
+from shared.core.models import Id, Model, Page, Paging, Text
 from shared.http.routes import Routes
-from shared.models import Id, Model, Page, Paging, Text
 from shared.store.memory import Memory, MemoryKind
 
 routes = Routes(signed_in)

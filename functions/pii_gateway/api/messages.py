@@ -8,12 +8,12 @@ from functions.pii_gateway.screen_message import confirm_card, post_message
 from functions.pii_gateway.views import MessageView
 from functions.pii_gateway.wiring import GatewayCall
 from functions.pii_gateway.wordings import Wording, suggest
-from shared import limits
-from shared.access import signed_in
-from shared.claude import Turn
+from shared.access.authorization import signed_in
+from shared.core import limits
+from shared.core.models import Id, Model, Page, Paging, Text
 from shared.http.routes import Routes
-from shared.models import Id, Model, Page, Paging, Text
 from shared.pii.spans import NEVER_SEND, EntityType
+from shared.services.claude import Turn
 from shared.store.conversations import Message, Role, Thread
 
 routes = Routes(signed_in)

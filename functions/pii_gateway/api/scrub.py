@@ -4,11 +4,11 @@ from pydantic import Field, StringConstraints
 
 from functions.pii_gateway.scrubbing import MAP_LIFETIME, rehydrate_text, scrub_texts
 from functions.pii_gateway.wiring import GatewayCall
-from shared import limits
-from shared.access import signed_in
-from shared.errors import Problem
+from shared.access.authorization import signed_in
+from shared.core import limits
+from shared.core.errors import Problem
+from shared.core.models import MaybeBlankText, Model
 from shared.http.routes import Routes
-from shared.models import MaybeBlankText, Model
 from shared.pii.spans import EntityType
 from shared.scrub import KnownEntity, Policy
 

@@ -5,11 +5,11 @@ from pydantic import Field, StringConstraints
 
 from functions.pii_gateway.sealed_values import opened_text, seal_texts, withdraw_record
 from functions.pii_gateway.wiring import GatewayCall
-from shared import limits
-from shared.access import signed_in
-from shared.errors import NotFound
+from shared.access.authorization import signed_in
+from shared.core import limits
+from shared.core.errors import NotFound
+from shared.core.models import MaybeBlankText, Model
 from shared.http.routes import Routes
-from shared.models import MaybeBlankText, Model
 
 UUID_PATTERN = r"^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$"
 

@@ -1,6 +1,6 @@
 from functions.pii_gateway.delete_thread import delete_thread
 from functions.pii_gateway.wiring import GatewayCall
-from shared.access import signed_in
+from shared.access.authorization import signed_in
 from shared.http.routes import Routes
 
 routes = Routes(signed_in)

@@ -7,9 +7,9 @@ from functions.pii_gateway.feedback import give_feedback
 from functions.pii_gateway.threads import complete_thread, start_thread
 from functions.pii_gateway.views import MemoryView
 from functions.pii_gateway.wiring import GatewayCall
-from shared.access import signed_in
+from shared.access.authorization import signed_in
+from shared.core.models import Id, MaybeBlankText, Model, Page, Paging, View
 from shared.http.routes import Routes
-from shared.models import Id, MaybeBlankText, Model, Page, Paging, View
 from shared.store.conversations import Feedback, Stage, Thread, ThreadStatus, ThreadType
 
 routes = Routes(signed_in)

@@ -3,9 +3,9 @@ from datetime import datetime
 from pydantic import Field
 
 from functions.pii_gateway.wiring import GatewayCall
-from shared.access import signed_in
+from shared.access.authorization import signed_in
+from shared.core.models import Model, Page, Paging, View
 from shared.http.routes import Routes
-from shared.models import Model, Page, Paging, View
 from shared.store.idempotency import Attempt
 from shared.store.memory import XpEvent, XpReason
 

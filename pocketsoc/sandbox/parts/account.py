@@ -2,7 +2,7 @@ from functions.account import handler, holds
 from pocketsoc.sandbox.lambdas import function_arn
 from pocketsoc.sandbox.parts.deletion import receipt_key
 from pocketsoc.sandbox.sandbox import Sandbox
-from shared.bridge_contract import TIER_CHANGED, USER_DELETED
+from shared.services.bridge_contract import TIER_CHANGED, USER_DELETED
 
 
 def deploy(box: Sandbox) -> None:

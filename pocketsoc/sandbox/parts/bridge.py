@@ -15,10 +15,10 @@ from pocketsoc.sandbox.sandbox import Sandbox
 from pocketsoc.sandbox.stand_ins.clerk import ClerkStandIn
 from pocketsoc.sandbox.stand_ins.stripe import StripeStandIn
 from pocketsoc.sandbox.stand_ins.stripe_pages import stripe_pages
-from shared.errors import NotFound, Problem
+from shared.core.errors import NotFound, Problem
+from shared.core.models import Model
 from shared.http.request import Request
 from shared.http.response import Response
-from shared.models import Model
 
 PRICES = "price_plus=plus,price_pro=pro"
 WEBHOOK_ATTEMPTS = 3

@@ -5,11 +5,11 @@ from pydantic import Field
 from pocketsoc.sandbox.loopback import json_response
 from pocketsoc.sandbox.sandbox import Sandbox
 from pocketsoc.sandbox.xray import xray
-from shared.errors import Problem
+from shared.core.errors import Problem
+from shared.core.models import Model
+from shared.core.runtime import InvocationFailed
 from shared.http.request import Request
 from shared.http.response import Response
-from shared.models import Model
-from shared.runtime import InvocationFailed
 
 
 class Advance(Model):

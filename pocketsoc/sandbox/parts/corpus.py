@@ -1,6 +1,6 @@
 from functions.corpus import handler, readout_handler
 from pocketsoc.sandbox.lambdas import Env
-from pocketsoc.sandbox.operating import open_to_operators
+from pocketsoc.sandbox.operator_routes import open_to_operators
 from pocketsoc.sandbox.sandbox import Sandbox
 from pocketsoc.sandbox.stand_ins.corpus_answers import read_by_keywords
 

@@ -5,9 +5,9 @@ from typing import Any
 from functions.deletion import handler, pending
 from pocketsoc.sandbox.lambdas import function_arn
 from pocketsoc.sandbox.sandbox import Job, Sandbox
-from shared.dynamo import Table
-from shared.erasure_count import erasures_by_month
-from shared.runtime import Runtime
+from shared.aws.dynamo import Table
+from shared.core.runtime import Runtime
+from shared.erasure.monthly_counts import erasures_by_month
 
 
 def deploy(box: Sandbox) -> None:

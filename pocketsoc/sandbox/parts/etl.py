@@ -4,7 +4,7 @@ from typing import Any
 from functions.etl import handler
 from pocketsoc.sandbox.lambdas import Env, Function
 from pocketsoc.sandbox.sandbox import Job, Sandbox
-from shared.runtime import InvocationFailed
+from shared.core.runtime import InvocationFailed
 
 
 def deploy(box: Sandbox) -> None:

@@ -1,6 +1,6 @@
 from functions.releases import handler
 from pocketsoc.sandbox.lambdas import Env
-from pocketsoc.sandbox.operating import open_to_operators
+from pocketsoc.sandbox.operator_routes import open_to_operators
 from pocketsoc.sandbox.sandbox import Sandbox
 from pocketsoc.sandbox.stand_ins.corpus_answers import fill_a_template
 

@@ -17,8 +17,8 @@ from standardwebhooks import Webhook
 from pocketsoc.sandbox.api_gateway import match_path
 from pocketsoc.sandbox.loopback import HttpRequest, json_response
 from pocketsoc.sandbox.stand_ins.base import StandIn
+from shared.core.runtime import Clock
 from shared.http.response import Response
-from shared.runtime import Clock
 
 INSTANCE = "ins_stand_in"
 TOKEN_SECONDS = 600  # Clerk's own last 60, which is short for trying things by hand.

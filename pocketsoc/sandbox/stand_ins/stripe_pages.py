@@ -6,7 +6,7 @@ from html import escape
 from pocketsoc.sandbox.front_door import Control
 from pocketsoc.sandbox.loopback import json_response
 from pocketsoc.sandbox.stand_ins.stripe import Object, Refused, StripeStandIn
-from shared.errors import NotFound, Problem
+from shared.core.errors import NotFound, Problem
 from shared.http.request import Request
 from shared.http.response import Response
 

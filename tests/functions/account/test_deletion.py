@@ -92,7 +92,7 @@ def test_repeats_keep_the_first_date_and_every_code_works(box, person, monkeypat
     replies = at_once(4, lambda _: person.call("POST", DELETION))
     box.advance(days=10)
     replies.append(person.call("POST", DELETION))
-    monkeypatch.setattr("shared.limits.CODES_PER_RECEIPT", 5)
+    monkeypatch.setattr("shared.core.limits.CODES_PER_RECEIPT", 5)
     assert refusal(person.request("POST", DELETION)) == (422, "too_many_receipt_codes")
     assert len({reply["eraseAfter"] for reply in replies}) == 1
 

@@ -45,7 +45,7 @@ def test_a_locked_person_rotates_with_their_token_and_stays_locked(person):
 
 
 def test_a_full_keyring_refuses_rotation_but_can_still_be_locked(person, monkeypatch):
-    monkeypatch.setattr("shared.limits.DATA_KEYS", 2)
+    monkeypatch.setattr("shared.core.limits.DATA_KEYS", 2)
     person.call("POST", ROTATE)
     assert refusal(person.request("POST", ROTATE)) == (422, "too_many_keys")
     assert notes(person, holding(lock(person))) == []

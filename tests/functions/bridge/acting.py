@@ -5,7 +5,7 @@ import json
 import httpx
 
 from pocketsoc.sandbox.loopback import HttpRequest
-from shared.dynamo import from_wire, to_wire
+from shared.aws.dynamo import from_wire, to_wire
 from tests.support import aws_error
 
 

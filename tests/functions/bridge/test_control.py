@@ -8,7 +8,7 @@ from pocketsoc.sandbox.loopback import HttpRequest
 from pocketsoc.sandbox.stand_ins.clerk import clerk_error
 from pocketsoc.sandbox.stand_ins.stripe import stripe_error
 from pocketsoc.sandbox.visitor import Visitor
-from shared.runtime import InvocationFailed
+from shared.core.runtime import InvocationFailed
 from tests.functions.bridge.acting import checkout, command, deliver, slot_of, subscribe, table_of, tier_of, with_token
 from tests.support import aws_error, logged, refusal
 

@@ -10,8 +10,8 @@ import pytest
 from functions.bridge.handler import ROUTES
 from functions.bridge.settings import CoreSettings, HttpSettings
 from pocketsoc.sandbox.visitor import Visitor
-from shared.dynamo import to_wire
-from shared.settings import BadSettings
+from shared.aws.dynamo import to_wire
+from shared.core.settings import BadSettings
 from tests.functions.bridge.acting import command, deliver, events_about, with_token
 from tests.support import refusal
 

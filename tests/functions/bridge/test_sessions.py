@@ -6,8 +6,8 @@ import pytest
 from pocketsoc.sandbox.loopback import HttpRequest
 from pocketsoc.sandbox.stand_ins.clerk import clerk_error, new_key
 from pocketsoc.sandbox.visitor import Visitor
-from shared.dynamo import to_wire
-from shared.tokens import APP_AUDIENCE, TokenVerifier
+from shared.aws.dynamo import to_wire
+from shared.http.jwt_verifier import APP_AUDIENCE, TokenVerifier
 from tests.functions.bridge.acting import break_aws, customer_of, deliver, table_of, with_token
 from tests.support import at_once, refusal
 

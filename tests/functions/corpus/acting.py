@@ -2,8 +2,8 @@
 
 from argparse import Namespace
 
-from pocketsoc.operating.connection import Connection
-from pocketsoc.operating.corpus_reader import CorpusReader
+from pocketsoc.operator.corpus_reader import CorpusReader
+from pocketsoc.operator.function_client import Connection
 from pocketsoc.sandbox.visitor import Visitor
 from tests.support import store_of
 

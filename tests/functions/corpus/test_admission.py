@@ -6,7 +6,7 @@ import pytest
 
 from functions.corpus.bucket import Conversation, CorpusBucket
 from pocketsoc.sandbox.stand_ins.claude import api_error, api_message
-from shared import limits
+from shared.core import limits
 from shared.corpus.escrow import Entry, destroy_keys, escrowed_key, standing_entries
 from shared.sealing.cipher import Cipher
 from shared.store.due import Due, Work

@@ -7,10 +7,10 @@ from functions.corpus import generalise
 from functions.corpus.dates import random_offset, shifted
 from functions.corpus.deidentify import deidentify
 from functions.corpus.reading import CorpusReading
-from shared.claude import Turn
 from shared.corpus.facts import Profile
 from shared.pii.detector import find_values
 from shared.pii.spans import EntityType
+from shared.services.claude import Turn
 
 
 class Finding:

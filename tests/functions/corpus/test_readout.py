@@ -8,8 +8,8 @@ import pytest
 
 from functions.corpus import readout
 from pocketsoc.cli import main
-from pocketsoc.operating.connection import Connection, Refused
-from pocketsoc.operating.corpus_reader import CorpusReader
+from pocketsoc.operator.corpus_reader import CorpusReader
+from pocketsoc.operator.function_client import Connection, Refused
 from shared.corpus.escrow import POSITIONS, authors, destroy_keys
 from tests.functions.corpus.acting import THEMED, admit, author, keys_of, operator, read_out, write
 from tests.support import store_of

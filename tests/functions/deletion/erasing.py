@@ -2,8 +2,8 @@
 
 import json
 
-from shared.dynamo import to_wire
-from shared.receipt import verify_receipt
+from shared.aws.dynamo import to_wire
+from shared.erasure.receipt_signature import verify_receipt
 from shared.store.due import Due, Work
 from shared.store.memory import Memory, MemoryKind
 from tests.support import as_if_sanitized, aws_error, items_of, store_of, vault_of

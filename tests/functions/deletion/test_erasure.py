@@ -11,7 +11,7 @@ from shared.analytics.months import first_month_with_text, start_of
 from shared.sealing.cipher import CannotOpen
 from shared.store.deletion import Deletion
 from shared.store.memory import Memory
-from shared.store.receipts import Receipts
+from shared.store.receipt_storage import Receipts
 from tests.functions.account.locks import lock
 from tests.functions.bridge.acting import customer_of, slot_of
 from tests.functions.deletion.erasing import (

@@ -11,10 +11,10 @@ import pytest
 from functions.deletion import places
 from pocketsoc.sandbox import moto_backend
 from pocketsoc.sandbox.visitor import Visitor
-from shared import fan_out
-from shared.dynamo import Table
+from shared.aws import fan_out
+from shared.aws.dynamo import Table
 from shared.store.audit import AuditAction, audit
-from shared.store.receipts import Receipts
+from shared.store.receipt_storage import Receipts
 from shared.store.vault import Suspended
 from tests.functions.bridge.acting import slot_of
 from tests.functions.deletion.erasing import (

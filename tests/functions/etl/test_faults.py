@@ -7,7 +7,7 @@ import pytest
 from functions.etl import shard
 from functions.etl.scrubber import Scrubber
 from pocketsoc.sandbox.xray import analytics_rows
-from shared.runtime import InvocationFailed
+from shared.core.runtime import InvocationFailed
 from shared.store.due import shard_of
 from tests.functions.etl.looking import (
     CALM,

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from functions.etl.extract import ExportedComment
 from functions.etl.salts import Salts
-from shared.dynamo import Table
+from shared.aws.dynamo import Table
 from shared.store.observations import Observation
 
 FROZEN = json.loads((Path(__file__).parents[2] / "frozen" / "analytics-v1.json").read_text())

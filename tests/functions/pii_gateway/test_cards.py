@@ -4,7 +4,7 @@ import pytest
 
 from functions.pii_gateway.crisis import shows_crisis, sparing_helplines, sparing_the_crisis
 from shared.pii.spans import EntityType, Span
-from shared.screening import Screened, masked
+from shared.screening.screener import Screened, masked
 from tests.functions.pii_gateway.support import FLAGGED, confirm, only_for, overloaded, post, texts
 from tests.support import at_once, aws_error, items_of, refusal
 

@@ -6,9 +6,9 @@ import pytest
 from pocketsoc.sandbox.loopback import json_response
 from pocketsoc.sandbox.stand_ins.claude import api_error, api_message
 from pocketsoc.sandbox.visitor import Visitor
-from shared import screening
 from shared.http.response import Response
 from shared.pii.detector import Detector
+from shared.screening import screener
 from tests.functions.pii_gateway.support import CLEAN, FLAGGED, only_for, overloaded, post
 from tests.support import logged, refusal
 
@@ -80,7 +80,7 @@ def test_when_haiku_fails_chat_goes_on_and_artifacts_wait(box, person, thread, f
 
 
 def test_a_silent_haiku_is_given_up_on(box, person, thread, monkeypatch):
-    monkeypatch.setattr(screening, "HAIKU_SECONDS", 0.3)
+    monkeypatch.setattr(screener, "HAIKU_SECONDS", 0.3)
     answered = threading.Event()
     box.claude.fault = only_for("Findings", lambda _: answered.wait(60) and None)
 

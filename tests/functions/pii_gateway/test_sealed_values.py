@@ -63,7 +63,7 @@ def test_a_bad_item_is_refused_without_being_quoted(person, wrong):
 
 
 def test_more_than_could_be_opened_is_not_sealed(person, monkeypatch):
-    monkeypatch.setattr("shared.limits.SEALED_CHARACTERS", 100)
+    monkeypatch.setattr("shared.core.limits.SEALED_CHARACTERS", 100)
     assert refusal(person.request("POST", "/v1/seal", {"items": [PLACE | {"text": CALM}]})) == (413, "result_too_large")
 
 

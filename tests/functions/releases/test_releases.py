@@ -14,7 +14,7 @@ from functions.releases.publishing import to_parquet
 from functions.releases.questions import QUESTIONS, Scope
 from pocketsoc.cli import main
 from pocketsoc.errors import CommandError
-from pocketsoc.operating.connection import Refused
+from pocketsoc.operator.function_client import Refused
 from pocketsoc.sandbox.stand_ins.claude import MARK, api_error
 from tests.functions.corpus.acting import admit, author, operator, write
 from tests.support import at_once, aws_error, store_of

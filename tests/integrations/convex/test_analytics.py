@@ -5,7 +5,7 @@ import pytest
 from functions.etl.scrubber import Scrubber
 from pocketsoc.sandbox.loopback import json_response
 from pocketsoc.sandbox.visitor import Visitor
-from shared.runtime import InvocationFailed
+from shared.core.runtime import InvocationFailed
 from tests.functions.account.locks import least_kdf, lock  # noqa: F401
 from tests.functions.etl.looking import CALM, go_to_next_month, markers_of, rows_of, texts_of
 from tests.integrations.convex.deployment import sealed_entry

@@ -9,12 +9,12 @@ import pytest
 from functions.account import deletion, export_archive
 from functions.deletion import convex as wiping
 from pocketsoc.sandbox.loopback import json_response
-from shared.convex import Convex
-from shared.deadline import Deadline
-from shared.errors import Unavailable
+from shared.core.deadline import Deadline
+from shared.core.errors import Unavailable
+from shared.core.runtime import Runtime
+from shared.core.settings import BadSettings
 from shared.http.response import Response
-from shared.runtime import Runtime
-from shared.settings import BadSettings
+from shared.services.convex import Convex
 from tests.functions.account.locks import EXPORT, PARTS, records, unzipped
 from tests.functions.deletion import erasing
 from tests.functions.deletion.erasing import DELETION, ask, fetch, receipt_of, run_worker

@@ -12,7 +12,7 @@ from pocketsoc.cli import main
 from pocketsoc.sandbox.loopback import LoopbackServer, json_response
 from pocketsoc.sandbox.stand_ins.claude import ClaudeStandIn
 from pocketsoc.sandbox.visitor import Visitor
-from shared.runtime import InvocationFailed
+from shared.core.runtime import InvocationFailed
 from tests.support import at_once, refusal
 
 

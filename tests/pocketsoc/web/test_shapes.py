@@ -6,12 +6,12 @@ import sys
 
 import pytest
 
-from functions.account.api import consent, deletion, receipts, retention
+from functions.account.api import consent, deletion, fetch_receipt, retention
 from functions.bridge.api import sessions
 from functions.pii_gateway import views
 from functions.pii_gateway.api import messages, scrub, threads
-from pocketsoc.client import shapes
-from shared import limits
+from pocketsoc.library.client import shapes
+from shared.core import limits
 from shared.pii.spans import EntityType
 from tests.pocketsoc.web.manual import ROOT
 
@@ -31,7 +31,7 @@ MODELS = {
     "Consent": consent.ConsentView,
     "Retention": retention.RetentionView,
     "Deletion": deletion.DeletionView,
-    "Receipt": receipts.SignedReceipt,
+    "Receipt": fetch_receipt.SignedReceipt,
 }
 
 

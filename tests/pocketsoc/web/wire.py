@@ -1,7 +1,7 @@
 import json
 from dataclasses import dataclass
 
-from shared.errors import Problem
+from shared.core.errors import Problem
 from shared.http.response import Response
 
 

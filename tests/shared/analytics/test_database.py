@@ -11,8 +11,8 @@ from pocketsoc.sandbox import postgres
 from shared.analytics import database
 from shared.analytics.database import Database
 from shared.analytics.migrate import FOLDER, migrate
-from shared.runtime import Runtime
-from shared.settings import BadSettings
+from shared.core.runtime import Runtime
+from shared.core.settings import BadSettings
 from tests.functions.etl.looking import write
 from tests.support import at_once
 

@@ -9,7 +9,7 @@ from cryptography.hazmat.primitives.ciphers.aead import AESGCM
 from hypothesis import given
 from hypothesis import strategies as st
 
-from shared.errors import Problem
+from shared.core.errors import Problem
 from shared.sealing.cipher import CannotOpen, Cipher, keyed_hash
 from shared.sealing.passphrase import Kdf
 from shared.sealing.tickets import issue_ticket, redeem_ticket

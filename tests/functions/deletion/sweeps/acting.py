@@ -5,7 +5,7 @@ from datetime import timedelta
 from itertools import groupby
 from operator import itemgetter
 
-from shared.ids import new_id
+from shared.core.ids import new_id
 from shared.store.conversations import Message
 from shared.store.snapshots import SHARDS, Snapshot, waiting_snapshots
 from tests.support import as_if_sanitized, aws_error, items_of, store_of, vault_of

@@ -3,7 +3,7 @@ import json
 
 import pytest
 
-from shared import limits
+from shared.core import limits
 from shared.store.account import AccountState
 from tests.functions.deletion.sweeps.acting import (
     FILE,

@@ -2,7 +2,7 @@ import json
 from itertools import count
 from pathlib import Path
 
-from shared.retention.markers import Walk
+from shared.erasure.retention_markers import Walk
 from shared.store.conversations import Attachment
 from shared.store.snapshots import bucket
 from tests.functions.deletion.sweeps.acting import (

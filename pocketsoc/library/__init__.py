@@ -1,0 +1,1 @@
+"""What apps import: the API client, `protect`, and scanning of text and files."""

@@ -1,0 +1,121 @@
+"""Scrub each request on its way out of the SDK, and restore its reply."""
+
+import copy
+import logging
+import re
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any, TypeVar
+
+import httpx2
+from anthropic import APIRequest, APIResponse, AsyncAPIResponse, AsyncCallNext, BadRequestError, CallNext, Middleware
+from anyio import to_thread
+
+from pocketsoc.library.protection.errors import ProtectionError
+from pocketsoc.library.protection.reply import ReplyRestorer
+from pocketsoc.library.protection.request_body import RequestWalker
+from pocketsoc.library.protection.responses import restored_body, restored_stream
+from pocketsoc.library.protection.scanner import Scanner
+from shared.scrub import KnownEntity, Policy, ScrubMap, scrub
+
+_log = logging.getLogger("pocketsoc")
+_Response = TypeVar("_Response", APIResponse[Any], AsyncAPIResponse[Any])
+_SCRUBBED_PATHS = ("/v1/messages", "/v1/messages/count_tokens")
+_MODELS_PATH = re.compile(r"/v1/models(/[\w.:@-]+)?")
+
+
+class Protection(Middleware):
+    """Each request gets a map of its own, so one client can serve many people and holds nobody's values."""
+
+    def __init__(
+        self, scanner: Scanner, known: Sequence[KnownEntity], policy: Policy, unscanned: Collection[str]
+    ) -> None:
+        self._scanner, self._known, self._policy, self._unscanned = scanner, known, policy, unscanned
+
+    def handle(self, request: APIRequest, call_next: CallNext) -> APIResponse[Any]:
+        if _lists_models(request):
+            return call_next(request)
+        scrubbed, restorer = self._outgoing(request)
+        response = call_next(scrubbed)
+        if not response.http_response.is_success:
+            return response
+        if request.stream:
+            return _carrying(response, restored_stream(response.http_response, restorer))
+        response.read()
+        return _carrying(response, restored_body(response.http_response, restorer))
+
+    async def handle_async(self, request: APIRequest, call_next: AsyncCallNext) -> AsyncAPIResponse[Any]:
+        if _lists_models(request):
+            return await call_next(request)
+        scrubbed, restorer = await to_thread.run_sync(self._outgoing, request)  # a scan would block the event loop
+        response = await call_next(scrubbed)
+        if not response.http_response.is_success:
+            return response
+        if request.stream:
+            return _carrying(response, restored_stream(response.http_response, restorer))
+        await response.read()
+        return _carrying(response, restored_body(response.http_response, restorer))
+
+    def _outgoing(self, request: APIRequest) -> tuple[APIRequest, ReplyRestorer]:
+        _decline_threads(request)
+        try:
+            body, scrub_map = self._scrub(_scannable_body(request))
+            text_is_json = bool(body.get("output_format") or (body.get("output_config") or {}).get("format"))
+            return request.copy(body=body), ReplyRestorer(scrub_map, text_is_json=text_is_json)
+        except ProtectionError as error:
+            refusal = error
+        except Exception as error:
+            refusal = ProtectionError("scan_failed", f"The scan failed with {type(error).__name__}.")
+        _log.warning("Refused a request: %s", refusal.code)
+        raise refusal  # outside the handler, so that no error that may quote the text is chained to it
+
+    def _scrub(self, body: Mapping[str, Any]) -> tuple[dict[str, Any], ScrubMap]:
+        fields: list[tuple[str, str]] = []
+
+        def collect(name: str, text: str) -> str:
+            fields.append((name, text))
+            return text
+
+        try:
+            RequestWalker(collect, self._unscanned).body(body)
+        except (AttributeError, KeyError, TypeError):
+            message = "The request is malformed: messages must be a list of objects, and so must content blocks."
+            raise ProtectionError("unscannable_content", message) from None
+        result = scrub([text for _, text in fields], self._scanner.scan(fields), known=self._known, policy=self._policy)
+        _log.info("Scrubbed a request: %s", result.counts)
+        texts = iter(result.texts)
+        return RequestWalker(lambda _name, _text: next(texts), self._unscanned).body(body), result.map
+
+
+def _lists_models(request: APIRequest) -> bool:
+    return request.method.lower() == "get" and bool(_MODELS_PATH.fullmatch(request.path))
+
+
+def _decline_threads(request: APIRequest) -> None:
+    """A thread leaves old tokens on the server, where this request's map would give them the wrong names.
+
+    This is the API's own refusal, on which the SDK's tool runner sends the whole history instead.
+    """
+    if isinstance(request.json, Mapping) and request.json.get("thread"):
+        message = "A protected client needs the whole history in each request, not a thread. Nothing was sent."
+        details = {"error_code": "thread_unsupported_request"}
+        body = {"type": "error", "error": {"type": "invalid_request_error", "message": message, "details": details}}
+        response = httpx2.Response(400, json=body, request=httpx2.Request(request.method, request.url))
+        raise BadRequestError(message, response=response, body=body)
+
+
+def _scannable_body(request: APIRequest) -> Mapping[str, Any]:
+    if request.method.lower() != "post" or request.path not in _SCRUBBED_PATHS:
+        message = "A protected client serves only messages, token counts and models; for a batch, use pocketsoc.scrub."
+        raise ProtectionError("unsupported_endpoint", message)
+    options = request.options
+    if not isinstance(request.json, Mapping) or options.files or options.content is not None or options.extra_json:
+        raise ProtectionError("unscannable_content", "Only a JSON body can be scanned.")
+    return request.json
+
+
+def _carrying(response: _Response, raw: httpx2.Response) -> _Response:
+    """Nothing has parsed `response` yet unless later middleware did, and that result must not be reused."""
+    replaced = copy.copy(response)
+    replaced.http_response = raw
+    replaced._parsed_by_type = {}
+    return replaced

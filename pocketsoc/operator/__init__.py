@@ -1,0 +1,1 @@
+"""The tools that operators run against a deployment."""

@@ -1,0 +1,1 @@
+"""The demo: one person's journey through the sandbox."""

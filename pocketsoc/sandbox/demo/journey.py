@@ -1,0 +1,193 @@
+"""One person's way through every part. All that is shown is read back from the party that holds it."""
+
+import re
+from typing import Any
+
+from pocketsoc.sandbox.demo.narrator import Narrator
+from pocketsoc.sandbox.demo.promises import Audit, Promise
+from pocketsoc.sandbox.leaks import Secret, readings, stands_in
+from pocketsoc.sandbox.sandbox import Sandbox
+from pocketsoc.sandbox.visitor import Visitor
+from pocketsoc.sandbox.xray import xray
+from shared.erasure.receipt_signature import BadReceipt, verify_receipt
+from shared.pii.detector import Detector
+from shared.services.bridge_contract import GRACE_DAYS
+
+SAMPLE = "I told Marisol about my epilepsy on the drive to Tucson. She just wrote from marisol.q@example.com."
+OWN_WORDS = {"Marisol": "my sister", "epilepsy": "condition", "Tucson": "the desert"}
+SECOND_PERSON_WRITES = "I keep putting off the garden, and I am not sure why."
+SHORTEST_SEARCHABLE = 5  # A shorter value turns up by chance in ids and ciphertext.
+
+
+class Journey:
+    def __init__(self, box: Sandbox, text: str | None) -> None:
+        self.box = box
+        self.text = text or SAMPLE
+        self.own_words = {} if text else OWN_WORDS
+        self.tell = Narrator()
+        self.audit = Audit()
+
+    def run(self) -> bool:
+        """Whether every promise was kept."""
+        self.tell.heading("PocketSoc Privacy: one person's journey")
+        claude = "Claude is the real one" if self.box.claude.is_real else "Claude, Clerk and Stripe are stand-ins"
+        self.tell.note(f"The real handlers and a real PostgreSQL, on two pretend AWS accounts. {claude}.")
+        for step in (self.sign_in, self.write, self.store, self.analyse, self.ask_for_deletion, self.erase):
+            step()
+        self.tell.heading("The promises, checked against every table, event, request and log line")
+        for promise, faults in self.audit.faults.items():
+            self.tell.verdict(promise, faults)
+        print()
+        self.tell.note('Next: pocketsoc demo --text "your own words", or pocketsoc serve to try it in a browser.')
+        return not any(self.audit.faults.values())
+
+    def sign_in(self) -> None:
+        self.tell.step("She signs in and subscribes. The app gets only a random pseudoId")
+        self.second, self.person = Visitor(self.box), Visitor(self.box)
+        self.second_thread = self.second.new_thread()
+        self.second.say(self.second_thread, SECOND_PERSON_WRITES, onPii="abstract")
+        self.second_messages = self.second.messages(self.second_thread)
+        self.person.subscribe()
+        self.thread = self.person.new_thread()
+
+        slot = self._slot(xray(self.box))
+        self.identity = [slot["clerkUserId"], slot["stripeCustomerId"]]
+        self.audit.planted |= {
+            Secret.CLERK_ID: [slot["clerkUserId"], self.person.clerk_token],
+            Secret.STRIPE_ID: [slot["stripeCustomerId"]],
+            Secret.PSEUDO_ID: [self.person.pseudo_id, self.second.pseudo_id],
+            Secret.WRITING: [] if SECOND_PERSON_WRITES.casefold() in self.text.casefold() else [SECOND_PERSON_WRITES],
+        }
+        seen = self._look()
+        [account] = self._items(seen, "account")
+        self.tell.holds("Bridge", f"{' + '.join(self.identity)} = {slot['pseudoId']}")
+        self.tell.holds("Store", f"{account['pk']}, plan {account['plan']}")
+        self.there_before = readings(seen)
+
+    def write(self) -> None:
+        self.tell.step("She writes. Personal details are caught before Claude or the store sees them")
+        self.person.consent("C")
+        self.tell.holds("She types", self.text)
+        answer = self.person.say(self.thread, self.text)
+        if answer["status"] == "card":
+            answer = self._confirm(answer["card"])
+        elif answer["crisis"]:
+            self.tell.holds("No card", "There are signs of crisis, so any detail was abstracted without asking.")
+        else:
+            self.tell.holds("No card", "The scan found nothing personal.")
+        self.kept = answer["message"]["text"]
+        if not re.fullmatch(r"\s*[A-Za-z_-]+\s*", self.kept):  # One word may be the system's own, such as "completed".
+            self._plant(Secret.SHARED_WRITING, self.kept)
+        received = self.box.claude.bodies()[-1]["messages"][-1]["content"]
+        self.audit.expect(received == self.kept, Promise.SCANNED, "Soc got other text than was stored")
+        self.tell.holds("Claude got", received)
+        self.tell.holds("Soc says", answer["reply"]["text"])
+
+    def _confirm(self, card: dict[str, Any]) -> Any:
+        suggested = self.person.call("POST", "/v1/cards/suggest", {"token": card["token"]})["items"]
+        words = {
+            item["id"]: self.own_words.get(item["excerpt"], suggestion["abstraction"])
+            for item, suggestion in zip(card["items"], suggested, strict=True)
+        }
+        for number, item in enumerate(card["items"]):
+            self.tell.holds("" if number else "Card", f"{item['type']:<14}{item['excerpt']} -> {words[item['id']]}")
+        items = [{"id": key, "abstraction": abstraction} for key, abstraction in words.items()]
+        answer = self.person.call("POST", "/v1/cards/confirm", {"token": card["token"], "items": items})
+
+        expected = self.text
+        places = [(each["start"], each["end"], item["id"]) for item in card["items"] for each in item["occurrences"]]
+        for start, end, key in sorted(places, reverse=True):
+            expected = expected[:start] + words[key] + expected[end:]
+        self.audit.expect(answer["message"]["text"] == expected, Promise.SCANNED, "a flagged detail was kept")
+        # Haiku has rightly seen what it found itself, so only a local finding must be nowhere.
+        for detail in {span.excerpt(self.text) for span in Detector.from_env(self.box.settings).scan(self.text)}:
+            if not stands_in(detail, expected.casefold()):
+                self._plant(Secret.DETAIL, detail)
+        return answer
+
+    def store(self) -> None:
+        self.tell.step("The message is sealed under her own key")
+        seen = self._look()
+        sealed = self._items(seen, "message#")[0]["sealed"]["text"]
+        [keyring] = self._items(seen, "keyring", "keys")
+        read_back = self.person.messages(self.thread)[0]["text"]
+        self.audit.expect(read_back == self.kept, Promise.SEALED, "the message did not read back as it was stored")
+        self.tell.holds("Store", f"{sealed[:48]}... (AES-256-GCM)")
+        self.tell.holds("Her key", f"{keyring['keys'][:48]}... (wrapped by KMS)")
+        self.tell.holds("She reads", read_back)
+
+    def analyse(self) -> None:
+        self.tell.step("The ETL runs. She chose consent tier C; a second person stayed at tier A")
+        self.box.run_job("etl")
+        rows = [row for row in self._look()["analytics"]["anon_messages"] if row["role"] == "user"]
+        rows.sort(key=lambda row: row["consent_tier"], reverse=True)
+        for number, row in enumerate(rows):
+            summary = f"{row['anon_user_id'][:12]}... tier {row['consent_tier']}, {row['word_count']} words"
+            self.tell.holds("" if number else "Analytics", f"{summary}: {row['scrubbed_text'] or '(no text)'}")
+        with_text = [row["consent_tier"] for row in rows if row["scrubbed_text"]]
+        self.audit.expect(set(with_text) == {"C"}, Promise.ANALYTICS, "text was not exported for tier C alone")
+        self.her_anon_id = rows[0]["anon_user_id"] if rows else ""
+
+    def ask_for_deletion(self) -> None:
+        self.tell.step("She asks for deletion and is suspended at once")
+        self.receipt_code = self.person.call("POST", "/v1/account/deletion")["receiptCode"]
+        refused = self.person.request("GET", f"/v1/threads/{self.thread}/messages")
+        seen = self._look()
+        rows = sum(row.get("anon_user_id") == self.her_anon_id for table in seen["analytics"].values() for row in table)
+        self.audit.expect(refused.status_code == 403, Promise.ERASURE, "her token still works")
+        self.audit.expect(rows == 0, Promise.ERASURE, "analytics still holds her rows")
+        self.tell.holds("Her token", f"{refused.status_code} {refused.json().get('code')}")
+        self.tell.holds("Bridge", f"{self._slot(seen)['state']}, with charges stopped")
+        self.tell.holds("Analytics", f"{rows} rows of hers")
+
+    def erase(self) -> None:
+        self.tell.step(f"{GRACE_DAYS} days later the daily job erases her")
+        self.box.advance(days=GRACE_DAYS)
+        self.box.run_job("deletion")
+        self.audit.planted[Secret.ERASED_ID] = self.identity
+        seen = self._look()
+        slot, left, keys = self._slot(seen), [item["sk"] for item in self._items(seen)], self._items(seen, table="keys")
+        intact = self.second.messages(self.second_thread) == self.second_messages
+        self.audit.expect(left == ["account", "audit#erased"] and not keys, Promise.ERASURE, "some of her data remains")
+        self.audit.expect(intact, Promise.ERASURE, "the second person's data changed")
+        links = f"Clerk id {slot.get('clerkUserId') or 'null'}, Stripe id {slot.get('stripeCustomerId') or 'null'}"
+        self.tell.holds("Bridge", f"{slot['pseudoId']}: {links}")
+        state = self._items(seen, "account")[0]["state"]
+        self.tell.holds(
+            "Store", f"a tombstone ({state}), {len(self._items(seen, 'message#'))} messages, {len(keys)} keys"
+        )
+        self.tell.holds("Receipt", self._check_receipt())
+        self.tell.holds("Others", f"the second person's messages {'read back unchanged' if intact else 'CHANGED'}")
+
+    def _check_receipt(self) -> str:
+        http = self.person.http
+        trusted = [key["fingerprint"] for key in http.get("/app/v1/receipts/keys").json()["items"]]
+        try:
+            receipt = verify_receipt(
+                http.post("/app/v1/receipts/fetch", json={"code": self.receipt_code}).json(), trusted
+            )
+        except BadReceipt:
+            self.audit.expect(False, Promise.ERASURE, "there is no valid receipt")
+            return "none"
+        return f"signature valid; {sum(receipt['removed'].values())} items removed"
+
+    def _plant(self, secret: Secret, value: str) -> None:
+        """A value that the system held before she wrote it, such as a word of a prompt, proves nothing."""
+        if len(value) >= SHORTEST_SEARCHABLE and not stands_in(value, self.there_before):
+            self.audit.planted[secret].append(value)
+
+    def _look(self) -> dict[str, Any]:
+        seen = xray(self.box)
+        self.audit.search(seen)
+        return seen
+
+    def _slot(self, seen: dict[str, Any]) -> Any:
+        return next(
+            item
+            for item in seen["identity"]["mapping"]
+            if item.get("pseudoId") == self.person.pseudo_id and "state" in item
+        )
+
+    def _items(self, seen: dict[str, Any], prefix: str = "", table: str = "reflections") -> list[Any]:
+        hers = [item for item in seen["app"][table] if item["pk"] == self.person.pseudo_id]
+        return sorted((item for item in hers if item["sk"].startswith(prefix)), key=lambda item: item["sk"])

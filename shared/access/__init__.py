@@ -1,0 +1,1 @@
+"""Decides who may call the app's routes."""

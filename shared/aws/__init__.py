@@ -1,0 +1,1 @@
+"""Helpers for DynamoDB, SQS and Lambda."""

@@ -1,0 +1,1 @@
+"""Settings, errors, logs and limits, which every other folder uses."""

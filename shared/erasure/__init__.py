@@ -1,0 +1,1 @@
+"""Removes threads and expired records, and signs erasure receipts."""

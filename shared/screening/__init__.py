@@ -1,0 +1,1 @@
+"""Makes a person's text fit to store: finds its personal details and replaces them."""

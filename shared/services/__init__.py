@@ -1,0 +1,1 @@
+"""Clients of Claude, Convex and the Bridge."""
