@@ -51,7 +51,7 @@ class Measured:
 
 
 class Rig:
-    """The real state_machine_tasks, keys and PostgreSQL."""
+    """The real tasks, keys and PostgreSQL."""
 
     def __init__(self, deps: Deps, table: FileTable) -> None:
         self.deps, self.table = deps, table
