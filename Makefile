@@ -37,7 +37,7 @@ bench: .venv/dev.installed .venv/bench.installed
 
 # Every other set is held to the versions of the one that the tests run on.
 lock: $(BIN)/uv
-	$(COMPILE) pyproject.toml --extra sandbox --group dev -o requirements/dev.txt
+	$(COMPILE) pyproject.toml --extra sandbox --extra proxy --group dev -o requirements/dev.txt
 	$(COMPILE) pyproject.toml --extra sandbox -c requirements/dev.txt -o requirements/sandbox.txt
 	for name in $(FUNCTIONS); do $(COMPILE) --group $$name -c requirements/dev.txt -o requirements/$$name.txt || exit; done
 

@@ -6,7 +6,6 @@ if TYPE_CHECKING:
     from pocketsoc.library.client.client import Client
     from pocketsoc.library.client.errors import ApiError
     from pocketsoc.library.protection.client import protect
-    from pocketsoc.library.protection.errors import ProtectionError
     from pocketsoc.library.protection.text import (
         EntityType,
         KnownEntity,
@@ -17,6 +16,7 @@ if TYPE_CHECKING:
         scan,
         scrub,
     )
+    from shared.scrub.engine.errors import ProtectionError
 else:
 
     def __getattr__(name: str) -> object:
@@ -30,7 +30,7 @@ else:
         elif name == "protect":
             from pocketsoc.library.protection import client as home
         elif name == "ProtectionError":
-            from pocketsoc.library.protection import errors as home
+            from shared.scrub.engine import errors as home
         else:
             from pocketsoc.library.protection import text as home
         return getattr(home, name)

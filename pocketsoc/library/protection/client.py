@@ -4,10 +4,11 @@ from collections.abc import Collection, Iterable
 from functools import lru_cache
 from typing import Any, TypeVar, cast
 
-from pocketsoc.library.protection.scanner import Scanner
 from pocketsoc.library.protection.text import known_entities, listed
 from shared.pii.detector import Detector
 from shared.scrub import KnownEntity, Policy
+from shared.scrub.engine.engine import Engine
+from shared.scrub.engine.scanner import Scanner
 
 try:
     from pocketsoc.library.protection.middleware import Protection
@@ -33,14 +34,14 @@ def protect(
     sdk: Any = client
     if isinstance(client, type) or not hasattr(client, "with_middleware"):
         raise TypeError("protect takes a client of the anthropic package, such as anthropic.Anthropic()")
-    protection = Protection(
+    engine = Engine(
         _scanner(frozenset(listed("ignore", ignore))),
         known_entities(known),
         Policy(bucket, keep),
         frozenset(listed("allow_unscanned", allow_unscanned)),
     )
     # Last in the chain, so that whatever the client's own middleware adds is scanned too.
-    middleware = [*(each for each in sdk.middleware if not isinstance(each, Protection)), protection]
+    middleware = [*(each for each in sdk.middleware if not isinstance(each, Protection)), Protection(engine)]
     # Spans are recorded outside the chain, where the text is real.
     telemetry = sdk.open_telemetry
     telemetry["traces"]["content_mode"] = "metadata_only"

@@ -3,19 +3,17 @@
 import copy
 import logging
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any, TypeVar
 
 import httpx2
 from anthropic import APIRequest, APIResponse, AsyncAPIResponse, AsyncCallNext, BadRequestError, CallNext, Middleware
 from anyio import to_thread
 
-from pocketsoc.library.protection.errors import ProtectionError
-from pocketsoc.library.protection.reply import ReplyRestorer
-from pocketsoc.library.protection.request_body import RequestWalker
 from pocketsoc.library.protection.responses import restored_body, restored_stream
-from pocketsoc.library.protection.scanner import Scanner
-from shared.scrub import KnownEntity, Policy, ScrubMap, scrub
+from shared.scrub.engine.engine import Engine
+from shared.scrub.engine.errors import ProtectionError
+from shared.scrub.engine.messages_reply import ReplyRestorer
 
 _log = logging.getLogger("pocketsoc")
 _Response = TypeVar("_Response", APIResponse[Any], AsyncAPIResponse[Any])
@@ -24,12 +22,8 @@ _MODELS_PATH = re.compile(r"/v1/models(/[\w.:@-]+)?")
 
 
 class Protection(Middleware):
-    """Each request gets a map of its own, so one client can serve many people and holds nobody's values."""
-
-    def __init__(
-        self, scanner: Scanner, known: Sequence[KnownEntity], policy: Policy, unscanned: Collection[str]
-    ) -> None:
-        self._scanner, self._known, self._policy, self._unscanned = scanner, known, policy, unscanned
+    def __init__(self, engine: Engine) -> None:
+        self._engine = engine
 
     def handle(self, request: APIRequest, call_next: CallNext) -> APIResponse[Any]:
         if _lists_models(request):
@@ -58,32 +52,12 @@ class Protection(Middleware):
     def _outgoing(self, request: APIRequest) -> tuple[APIRequest, ReplyRestorer]:
         _decline_threads(request)
         try:
-            body, scrub_map = self._scrub(_scannable_body(request))
-            text_is_json = bool(body.get("output_format") or (body.get("output_config") or {}).get("format"))
-            return request.copy(body=body), ReplyRestorer(scrub_map, text_is_json=text_is_json)
-        except ProtectionError as error:
-            refusal = error
-        except Exception as error:
-            refusal = ProtectionError("scan_failed", f"The scan failed with {type(error).__name__}.")
-        _log.warning("Refused a request: %s", refusal.code)
-        raise refusal  # outside the handler, so that no error that may quote the text is chained to it
-
-    def _scrub(self, body: Mapping[str, Any]) -> tuple[dict[str, Any], ScrubMap]:
-        fields: list[tuple[str, str]] = []
-
-        def collect(name: str, text: str) -> str:
-            fields.append((name, text))
-            return text
-
-        try:
-            RequestWalker(collect, self._unscanned).body(body)
-        except (AttributeError, KeyError, TypeError):
-            message = "The request is malformed: messages must be a list of objects, and so must content blocks."
-            raise ProtectionError("unscannable_content", message) from None
-        result = scrub([text for _, text in fields], self._scanner.scan(fields), known=self._known, policy=self._policy)
-        _log.info("Scrubbed a request: %s", result.counts)
-        texts = iter(result.texts)
-        return RequestWalker(lambda _name, _text: next(texts), self._unscanned).body(body), result.map
+            protected = self._engine.protect(_scannable_body(request))
+        except ProtectionError as refusal:
+            _log.warning("Refused a request: %s", refusal.code)
+            raise
+        _log.info("Scrubbed a request: %s", protected.counts)
+        return request.copy(body=protected.body), protected.restorer
 
 
 def _lists_models(request: APIRequest) -> bool:

@@ -6,9 +6,9 @@ from datetime import timedelta
 from typing import Any
 
 import httpx2
-from anthropic import AsyncStream, Stream
 
-from pocketsoc.library.protection.reply import Event, ReplyRestorer
+from shared.scrub.engine.messages_reply import ReplyRestorer
+from shared.scrub.engine.sse import EventStream
 
 
 def restored_body(original: httpx2.Response, restorer: ReplyRestorer) -> httpx2.Response:
@@ -38,21 +38,20 @@ def _like(original: httpx2.Response, **body: Any) -> httpx2.Response:
 
 class _RestoredEvents(httpx2.SyncByteStream, httpx2.AsyncByteStream):
     def __init__(self, original: httpx2.Response, restorer: ReplyRestorer) -> None:
-        self._original, self._restorer = original, restorer
-        self._ended = False
+        self._original, self._events = original, EventStream(restorer)
 
     @property
     def elapsed(self) -> timedelta:
         return self._original.elapsed
 
     def __iter__(self) -> Iterator[bytes]:
-        for event in Stream.raw_events(self._original):
-            yield self._restore(event.event, event.data)
+        for chunk in self._original.iter_bytes():
+            yield self._events.feed(chunk)
         self._require_end()
 
     async def __aiter__(self) -> AsyncIterator[bytes]:
-        async for event in AsyncStream.raw_events(self._original):
-            yield self._restore(event.event, event.data)
+        async for chunk in self._original.aiter_bytes():
+            yield self._events.feed(chunk)
         self._require_end()
 
     def close(self) -> None:
@@ -61,18 +60,7 @@ class _RestoredEvents(httpx2.SyncByteStream, httpx2.AsyncByteStream):
     async def aclose(self) -> None:
         await self._original.aclose()
 
-    def _restore(self, name: str | None, data: str) -> bytes:
-        self._ended = self._ended or name in ("message_stop", "error")
-        if name and name.startswith(("message_", "content_block_")) and data:
-            return b"".join(map(_frame, self._restorer.events(json.loads(data))))
-        lines = [f"event: {name}"] if name else []
-        return "\n".join([*lines, *(f"data: {line}" for line in data.split("\n")), "\n"]).encode()
-
     def _require_end(self) -> None:
         """The SDK alone would end quietly, and here that could lose held text unnoticed."""
-        if not self._ended:
+        if not self._events.ended:
             raise httpx2.RemoteProtocolError("The stream ended before message_stop", request=self._original.request)
-
-
-def _frame(event: Event) -> bytes:
-    return f"event: {event['type']}\ndata: {json.dumps(event)}\n\n".encode()

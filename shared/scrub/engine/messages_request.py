@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
-from pocketsoc.library.protection.errors import ProtectionError
+from shared.scrub.engine.errors import ProtectionError
 
 # The order in which the API reads a prompt, so that tokens keep their numbers as a conversation grows.
 _PROMPT = ("tools", "output_config", "output_format", "system", "messages")
