@@ -7,18 +7,19 @@ from itertools import islice
 
 from functions.pii_gateway.attachments import claims
 from functions.pii_gateway.cards import Draft
-from functions.pii_gateway.crisis import sparing_helplines
 from functions.pii_gateway.threads import advanced, follow_ups, for_analytics, require_open
 from functions.pii_gateway.wiring import GatewayCall
 from shared.aws.dynamo import retry_conflicts
 from shared.core import limits
 from shared.core.errors import Conflict, OverLimit, Unavailable
+from shared.screening.crisis_terms import without_helplines
 from shared.screening.sanitize import Rewrite, abstract_silently
 from shared.services.claude import ClaudeFailed, Failure, Turn
-from shared.store.abstractions import Abstraction, PiiAbstractionLog, Surface, shelve
+from shared.store.abstractions import Abstraction, updated_shards
 from shared.store.conversations import Message, Role, Thread, ThreadType
 from shared.store.idempotency import Attempt, Once
 from shared.store.memory import Memory, MemoryKind
+from shared.store.pii_log import PiiAbstractionLog, Surface
 from shared.store.vault import Vault
 
 HISTORY_MESSAGES = 40
@@ -80,7 +81,7 @@ def send(
         if history and once.key_hash is None and _awaits_reply_to(history[-1], message):
             return thread, history[-1], history[:-1]
         new, thread = message.but(id=attempt.result_id), advanced(vault, thread, messages=1)
-        with_it = [*claims(vault, thread, new), *follow_ups(new), *log, *shelve(vault, to_remember or {})]
+        with_it = [*claims(vault, thread, new), *follow_ups(new), *log, *updated_shards(vault, to_remember or {})]
         revs = vault.write(thread, new, *with_it, *attempt.changes)
         return thread.but(rev=revs[thread.sort_key]), new.but(rev=revs[new.sort_key]), history
 
@@ -144,7 +145,7 @@ def _ask_soc(
         if failure.reason is Failure.REFUSED and if_refused is not None:
             return _ask_soc(call, message, if_refused)
         raise Unavailable("model", crisis=message.crisis) from None
-    rewrite = abstract_silently(vault, [sparing_helplines(*call.deps.screener.locally([text]))])
+    rewrite = abstract_silently(vault, [without_helplines(*call.deps.screener.locally([text]))])
     now = vault.now()
     reply = Message(
         thread_id=message.thread_id,

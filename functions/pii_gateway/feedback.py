@@ -3,8 +3,8 @@ from functions.pii_gateway.wiring import GatewayCall
 from shared.aws.dynamo import retry_conflicts
 from shared.core.errors import Problem
 from shared.screening.sanitize import sanitize_for_write
-from shared.store.abstractions import Surface
 from shared.store.conversations import Feedback, Message, Role, Thread
+from shared.store.pii_log import Surface
 from shared.store.vault import Overwrite, Unchanged
 
 

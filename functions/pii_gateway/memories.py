@@ -7,10 +7,10 @@ from functions.pii_gateway.wiring import GatewayCall
 from shared.aws.dynamo import retry_conflicts
 from shared.core.errors import NotFound
 from shared.screening.sanitize import sanitize_for_write
-from shared.store.abstractions import Surface
 from shared.store.conversations import Thread
 from shared.store.idempotency import Attempt
 from shared.store.memory import Memory, MemoryKind
+from shared.store.pii_log import Surface
 from shared.store.vault import Change, Remove, Vault
 
 Prose = Mapping[str, str | Sequence[str] | None]

@@ -5,13 +5,15 @@ from collections.abc import Mapping, Sequence
 
 from functions.pii_gateway.cards import Card, Draft
 from functions.pii_gateway.conversation import Exchange, resume, send
-from functions.pii_gateway.crisis import shows_crisis, sparing_the_crisis
 from functions.pii_gateway.threads import require_open
 from functions.pii_gateway.wiring import GatewayCall
 from functions.pii_gateway.wordings import decide
 from shared.core.errors import Problem
+from shared.screening.crisis_signs import shows_crisis
+from shared.screening.crisis_terms import without_crisis_terms
 from shared.screening.sanitize import Choices
 from shared.services.claude import Turn
+from shared.store.abstractions import SHARD_KEYS
 from shared.store.conversations import Thread, ThreadType
 from shared.store.idempotency import KeyReused, Once
 
@@ -32,7 +34,7 @@ def _post(
     call: GatewayCall, thread_id: str, text: str, history: Sequence[Turn], attachment_ids: Sequence[str], ask: bool
 ) -> Exchange | Card:
     vault, once = call.vault, call.once
-    vault.prefetch(Thread.key(thread_id), *once.sort_keys)
+    vault.prefetch(Thread.key(thread_id), *once.sort_keys, *SHARD_KEYS)
     thread, attempt = vault.require(Thread, thread_id), once.attempt()
     solo = thread.type is ThreadType.SOLO
     if history and not solo:
@@ -44,11 +46,11 @@ def _post(
     require_open(thread)
 
     texts = [text, *(turn.text for turn in history)]
-    new, *earlier = call.deps.screener.screen(texts, call.request.deadline, may_degrade=True)
-    crisis = shows_crisis(text)
+    new, *earlier = call.deps.screener.screen(texts, call.request.deadline, vault=vault, may_degrade=True)
+    crisis = new.crisis or shows_crisis(text)
     if crisis:
-        new = sparing_the_crisis(new)
-    earlier = [sparing_the_crisis(turn) for turn in earlier]
+        new = without_crisis_terms(new)
+    earlier = [without_crisis_terms(turn) for turn in earlier]
     choices = Choices.remembered(vault, [new, *earlier])
     abstracted = map(Turn, (turn.role for turn in history), choices.rewrite(earlier).texts)
     draft = Draft(

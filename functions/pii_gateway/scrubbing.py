@@ -9,7 +9,7 @@ from functions.pii_gateway.wiring import GatewayCall
 from shared.core import limits
 from shared.core.errors import OverLimit
 from shared.core.log import log
-from shared.screening.screener import with_recurrences
+from shared.screening.screener import with_recurrences, with_remembered
 from shared.scrub import KnownEntity, Policy, ScrubMap, scrub
 from shared.scrub.restore import rehydrated_pieces
 from shared.sealing.tickets import issue_ticket, redeem_ticket
@@ -31,7 +31,7 @@ def scrub_texts(
 ) -> ScrubResult:
     vault = call.vault
     scrub_map = _opened(vault, earlier_map) if earlier_map else ScrubMap()
-    local = call.deps.screener.locally(texts)
+    local = with_remembered(vault, call.deps.screener.locally(texts))
     # Only Haiku's copy gets the recurrences here: `scrub` numbers its tokens by where each value was first found.
     shown = with_recurrences(local, [*scrub_map.known, *known], scrub_map.mentions())
     screened = call.deps.screener.with_haiku(local, call.request.deadline, may_degrade=True, shown=shown)

@@ -11,8 +11,8 @@ from shared.core.errors import OverLimit
 from shared.core.log import log
 from shared.screening.sanitize import Choices, Rewrite
 from shared.sealing.cipher import CannotOpen, Cipher
-from shared.store.abstractions import Surface
 from shared.store.due import Due, Work
+from shared.store.pii_log import Surface
 from shared.store.sealed_values import SealedField, Value, open_value, seal_value, sealed_field
 from shared.store.vault import Change, Overwrite
 
@@ -28,7 +28,7 @@ class Sealed:
 def seal_texts(call: GatewayCall, places: Sequence[tuple[str, str]], texts: Sequence[str]) -> list[Sealed]:
     """A place is a record id and a field."""
     vault, now = call.vault, call.vault.now()
-    screened = call.deps.screener.screen(texts, call.request.deadline)
+    screened = call.deps.screener.screen(texts, call.request.deadline, vault=vault)
     choices = Choices.remembered(vault, screened)
     results, together = [], Rewrite([], Counter())
     for place, each in zip(places, screened, strict=True):

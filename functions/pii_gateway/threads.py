@@ -9,12 +9,12 @@ from shared.core.errors import Problem
 from shared.core.ids import new_id
 from shared.screening.sanitize import sanitize_for_write
 from shared.services.claude import Turn
-from shared.store.abstractions import Surface
 from shared.store.account import ConsentTier
 from shared.store.conversations import Message, Role, Stage, Thread, ThreadStatus, ThreadType, Usage
 from shared.store.due import Due, Work
 from shared.store.idempotency import Attempt
 from shared.store.memory import Memory, MemoryKind, XpEvent, XpReason
+from shared.store.pii_log import Surface
 from shared.store.record import Record
 from shared.store.vault import Change, Overwrite, Vault
 

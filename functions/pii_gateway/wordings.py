@@ -14,7 +14,8 @@ from shared.core.errors import NotFound, Problem
 from shared.core.models import NotBlank
 from shared.pii.spans import NEVER_SEND, EntityType
 from shared.screening.sanitize import OUR_OWN, Choice, Choices, generic_wording
-from shared.store.abstractions import Abstraction, Resolution, abstraction_id, recall, shelve
+from shared.store.abstractions import Abstraction, abstraction_id, remembered_entries, updated_shards
+from shared.store.pii_log import Resolution
 from shared.store.sanitized import Sanitized
 
 SUGGESTED_BY_SOC = 40  # Many more would not be written within a request's time.
@@ -75,17 +76,17 @@ def reword(call: GatewayCall, key: str, wording: str) -> Abstraction:
     if key not in clean or abstraction_id(vault, wording) == key:
         raise _holds_pii()
     new = Abstraction(id=key, type=old.type, abstraction=clean[key], updated_at=vault.now())
-    retry_conflicts(lambda: vault.write(*shelve(vault, {key: new})))
+    retry_conflicts(lambda: vault.write(*updated_shards(vault, {key: new})))
     return new
 
 
 def forget(call: GatewayCall, key: str) -> None:
     remembered(call, key)
-    retry_conflicts(lambda: call.vault.write(*shelve(call.vault, {key: None})))
+    retry_conflicts(lambda: call.vault.write(*updated_shards(call.vault, {key: None})))
 
 
 def remembered(call: GatewayCall, key: str) -> Abstraction:
-    if (entry := recall(call.vault, [key]).get(key)) is None:
+    if (entry := remembered_entries(call.vault).get(key)) is None:
         raise NotFound
     return entry
 
@@ -95,7 +96,7 @@ def _clean_wordings(
 ) -> dict[str, Sanitized]:
     """The wordings that hold no finding, other than a dismissed one, and repeat none of the `hidden` details."""
     texts = list(dict.fromkeys(wordings.values()))
-    screened = call.deps.screener.screen(texts, call.request.deadline, may_degrade=True, known=hidden)
+    screened = call.deps.screener.screen(texts, call.request.deadline, vault=call.vault, may_degrade=True, known=hidden)
     choices = Choices.remembered(call.vault, screened).adding(dismissals)
     rewritten = dict(zip(texts, choices.rewrite(screened).texts, strict=True))
     clean = {text for text in texts if text in OUR_OWN or rewritten[text] == text}

@@ -16,11 +16,11 @@ from shared.core.log import log
 from shared.erasure.retention_markers import sweep_for_day
 from shared.screening.sanitize import sanitize_for_write
 from shared.services.claude import Claude, ClaudeFailed, Failure
-from shared.store.abstractions import Surface
 from shared.store.account import AccountState
 from shared.store.conversations import Message, Thread
 from shared.store.due import Due, Work, find_due
 from shared.store.memory import Memory, MemoryKind
+from shared.store.pii_log import Surface
 from shared.store.vault import Change, Overwrite, Remove, Unchanged, Vault
 
 SECONDS_TO_SCAN_AND_KEEP = 15

@@ -9,12 +9,12 @@ from pydantic_core import to_jsonable_python
 from shared.aws.dynamo import Condition, Item, retry_conflicts
 from shared.core.ids import time_of
 from shared.erasure.retention_markers import Scope, Walk, earliest, sweep_by
-from shared.store.abstractions import PiiAbstractionLog
 from shared.store.attachment_files import file_due
 from shared.store.conversations import Attachment, Feedback, Message, Thread
 from shared.store.due import Work
 from shared.store.idempotency import IdempotencyRecord
 from shared.store.memory import Memory, MemoryKind
+from shared.store.pii_log import PiiAbstractionLog
 from shared.store.record import has_expired
 from shared.store.resumable import UNTIL_ERASURE, Steps
 from shared.store.vault import Change, Remove, Vault

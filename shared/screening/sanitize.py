@@ -9,7 +9,8 @@ from shared.core.deadline import Deadline
 from shared.core.ids import new_id
 from shared.pii.spans import NEVER_SEND, EntityType, Span, replace_spans
 from shared.screening.screener import Screened, Screener
-from shared.store.abstractions import PiiAbstractionLog, PiiLogLine, Resolution, Surface, abstraction_id, recall
+from shared.store.abstractions import abstraction_id, remembered_entries
+from shared.store.pii_log import PiiAbstractionLog, PiiLogLine, Resolution, Surface
 from shared.store.sanitized import SANITIZER_ONLY, Sanitized
 from shared.store.vault import Vault
 
@@ -74,10 +75,12 @@ class Choices:
 
     @classmethod
     def remembered(cls, vault: Vault, screened: Sequence[Screened]) -> Self:
-        ids = [abstraction_id(vault, span.excerpt(each.text)) for each in screened for span in each.spans]
+        entries = remembered_entries(vault) if any(each.spans for each in screened) else {}
+        ids = {abstraction_id(vault, span.excerpt(each.text)) for each in screened for span in each.spans}
         by_id = {
             key: Choice(Resolution.REMEMBERED if entry.abstraction else Resolution.DISMISSED, entry.abstraction)
-            for key, entry in recall(vault, ids).items()
+            for key, entry in entries.items()
+            if key in ids
         }
         return cls(vault, by_id)
 
@@ -113,4 +116,4 @@ def abstract_silently(vault: Vault, screened: Sequence[Screened]) -> Rewrite:
 
 def sanitize_for_write(screener: Screener, vault: Vault, texts: Sequence[str], deadline: Deadline) -> Rewrite:
     """Scan the free-text fields of a write and abstract what is found, with no card. A failing Haiku gives a 503."""
-    return abstract_silently(vault, screener.screen(texts, deadline))
+    return abstract_silently(vault, screener.screen(texts, deadline, vault=vault))

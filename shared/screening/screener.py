@@ -20,9 +20,11 @@ from shared.pii.normalise import Normalised
 from shared.pii.recurrence import is_ambiguous
 from shared.pii.spans import NEVER_SEND, EntityType, Span, replace_spans
 from shared.pii.values import ValueIndex, blank_placeholders
+from shared.screening.remembered import find_hashed, hidden_hashes
 from shared.scrub.mentions import Mentions
 from shared.scrub.scrub_map import KnownEntity
 from shared.services.claude import Claude, ClaudeFailed
+from shared.store.vault import Vault
 
 HAIKU_SECONDS = 10
 HAIKU_PROMPT = """\
@@ -33,7 +35,9 @@ Report every remaining name of a private person, place, employer or school, cale
 condition or drug, sign of someone's faith or politics, contact detail, account or id number, sum of money and password.
 Also report a description that singles someone out, such as "the only vet on the island", as PERSON.
 Do not report feelings, weekdays, plain relations such as "my sister", celebrities or brands.
-Copy each excerpt exactly, as short as it can be. If there is nothing, return an empty list."""
+Copy each excerpt exactly, as short as it can be. If there is nothing, return an empty list.
+Set crisis to true if the first text suggests, even indirectly, that its writer may end their life or harm themselves: \
+a plan, means at hand, a farewell, giving things away, or a wish to be gone. A figure of speech is no crisis."""
 
 
 class HaikuMode(StrEnum):
@@ -53,6 +57,7 @@ class Finding(BaseModel):
 
 class Findings(BaseModel):
     findings: list[Finding]
+    crisis: bool = False
 
 
 @dataclass(frozen=True)
@@ -60,6 +65,8 @@ class Screened:
     text: str = field(repr=False)
     spans: Sequence[Span]
     pre_screened: bool = False
+    crisis: bool = False
+    """Haiku saw signs of crisis. It is asked only about the first text of a call, and False rules nothing out."""
 
 
 class Screener:
@@ -82,11 +89,17 @@ class Screener:
         texts: Sequence[str],
         deadline: Deadline,
         *,
+        vault: Vault | None = None,
         may_degrade: bool = False,
         known: Mapping[str, EntityType] | None = None,
     ) -> list[Screened]:
-        """What is found in one of the texts is found in all. `known` values count as local findings."""
+        """What is found in one of the texts is found in all.
+
+        `known` values, and details that the vault's owner has hidden before, count as local findings.
+        """
         local = self.locally(texts)
+        if vault:
+            local = with_remembered(vault, local)
         if len(local) > 1:
             local = with_recurrences(local)
         if known:
@@ -118,6 +131,14 @@ def masked(screened: Screened) -> str:
     return replace_spans(screened.text, screened.spans, lambda span: f"[{span.type}]")
 
 
+def with_remembered(vault: Vault, screened: Sequence[Screened]) -> list[Screened]:
+    """Each text with every mention of what this person has hidden before."""
+    if not screened:
+        return []
+    found = find_hashed(vault, [each.text for each in screened], hidden_hashes(vault))
+    return [replace(each, spans=merge([*each.spans, *more])) for each, more in zip(screened, found, strict=True)]
+
+
 def with_recurrences(
     screened: Sequence[Screened], known: Iterable[KnownEntity] = (), earlier: Iterable[tuple[str, EntityType]] = ()
 ) -> list[Screened]:
@@ -133,7 +154,10 @@ def add_haiku_findings(
     question = json.dumps([masked(each) for each in shown or local], ensure_ascii=False)
     answer = claude.extract(Findings, HAIKU_PROMPT, question, deadline, model=claude.haiku_model)
     values = {part: finding.type for finding in answer.findings for part in _between_masks(finding.excerpt)}
-    return [replace(each, pre_screened=True) for each in (_adding(local, _locator(values)) if values else local)]
+    return [
+        replace(each, pre_screened=True, crisis=each.crisis or (answer.crisis and index == 0))
+        for index, each in enumerate(_adding(local, _locator(values)) if values else local)
+    ]
 
 
 def _adding(screened: Sequence[Screened], find: Callable[[str], Iterable[Span]]) -> list[Screened]:

@@ -1,19 +1,19 @@
 """What a person chose to say instead of a private detail. The detail itself is known only by a keyed hash."""
 
-from collections.abc import Iterable
 from datetime import datetime
-from enum import StrEnum
 
 from shared.core import limits
 from shared.core.errors import OverLimit
 from shared.core.models import Code
 from shared.pii.normalise import fold
-from shared.pii.spans import EntityType
+from shared.pii.spans import NEVER_SEND, EntityType
 from shared.store.record import Part, Record
 from shared.store.sanitized import Sanitized
 from shared.store.vault import Vault
 
-SHELVES = 16
+SHARDS = 16
+NOT_REMEMBERED = NEVER_SEND | {EntityType.AMOUNT, EntityType.AGE, EntityType.DATE}
+"""The same sum, age or date is seldom the same thing twice."""
 
 
 class Abstraction(Part):
@@ -24,8 +24,8 @@ class Abstraction(Part):
     updated_at: datetime
 
 
-class Shelf(Record):
-    """The abstractions whose ids begin with one hex digit. Any card's worth then fits one transaction."""
+class AbstractionShard(Record):
+    """The abstractions whose ids begin with one hex digit, so that one card's changes fit in one transaction."""
 
     KIND = "abstractions"
 
@@ -36,62 +36,32 @@ class Shelf(Record):
         return (self.digit,)
 
 
+SHARD_KEYS = tuple(AbstractionShard.key(f"{digit:x}") for digit in range(SHARDS))
+"""Pass these to `Vault.prefetch`, and reading the abstractions costs no call of its own."""
+
+
 def abstraction_id(vault: Vault, excerpt: str) -> str:
-    return vault.keyed_hash("excerpt", fold(excerpt))
+    return folded_id(vault, fold(excerpt))
 
 
-def recall(vault: Vault, ids: Iterable[str]) -> dict[str, Abstraction]:
-    return {entry.id: entry for shelf in _shelves(vault, ids).values() for entry in shelf.entries}
+def folded_id(vault: Vault, folded_excerpt: str) -> str:
+    return vault.keyed_hash("excerpt", folded_excerpt)
 
 
-def shelve(vault: Vault, changes: dict[str, Abstraction | None]) -> list[Shelf]:
+def remembered_entries(vault: Vault) -> dict[str, Abstraction]:
+    return {entry.id: entry for shard in vault.get_cached(AbstractionShard, SHARD_KEYS) for entry in shard.entries}
+
+
+def updated_shards(vault: Vault, changes: dict[str, Abstraction | None]) -> list[AbstractionShard]:
     """The records to write so that each id has its new abstraction, or none."""
-    shelves = []
-    for digit, shelf in _shelves(vault, changes).items():
-        entries = {entry.id: entry for entry in shelf.entries} | {k: v for k, v in changes.items() if k[0] == digit}
+    digits = {entry_id[0] for entry_id in changes}
+    stored = {shard.digit: shard for shard in vault.get_cached(AbstractionShard, map(AbstractionShard.key, digits))}
+    shards = []
+    for digit in digits:
+        shard = stored.get(digit) or AbstractionShard(digit=digit)
+        entries = {entry.id: entry for entry in shard.entries} | {k: v for k, v in changes.items() if k[0] == digit}
         kept = tuple(entry for _, entry in sorted(entries.items()) if entry)
-        if len(kept) > limits.REMEMBERED_ABSTRACTIONS // SHELVES:
+        if len(kept) > limits.REMEMBERED_ABSTRACTIONS // SHARDS:
             raise OverLimit("too_many_abstractions", limits.REMEMBERED_ABSTRACTIONS, "remembered abstractions", 422)
-        shelves.append(shelf.but(entries=kept))
-    return shelves
-
-
-def _shelves(vault: Vault, ids: Iterable[str]) -> dict[str, Shelf]:
-    digits = {entry_id[0] for entry_id in ids}
-    stored = {shelf.digit: shelf for shelf in vault.get_many(Shelf, map(Shelf.key, digits))}
-    return {digit: stored.get(digit) or Shelf(digit=digit) for digit in digits}
-
-
-class Surface(StrEnum):
-    CHAT = "chat"
-    REPLY = "reply"
-    MEMORY = "memory"
-    FEEDBACK = "feedback"
-    SUMMARY = "summary"
-    SEAL = "seal"
-
-
-class Resolution(StrEnum):
-    ABSTRACTED = "abstracted"
-    DISMISSED = "dismissed"
-    REMEMBERED = "remembered"
-    AUTOMATIC = "automatic"
-    DROPPED = "dropped"
-
-
-class PiiLogLine(Part):
-    type: EntityType
-    resolution: Resolution
-    count: int
-
-
-class PiiAbstractionLog(Record):
-    KIND = "pii-log"
-
-    id: Code
-    surface: Surface
-    lines: tuple[PiiLogLine, ...]
-    created_at: datetime
-
-    def ids(self) -> tuple[str, ...]:
-        return (self.id,)
+        shards.append(shard.but(entries=kept))
+    return shards

@@ -58,6 +58,7 @@ class Vault:
     now: Clock
     open_keyring: Callable[[], Keyring]
     _prefetched: dict[str, Item | None] = field(default_factory=dict)
+    _cached: dict[str, Record | None] = field(default_factory=dict, init=False)
     _keyring: Keyring | None = field(default=None, init=False)
 
     @property
@@ -91,6 +92,17 @@ class Vault:
 
     def get_many(self, kind: type[R], sort_keys: Iterable[str]) -> list[R]:
         return list(self._records(kind, self.table.get_many(self.owner, sort_keys).values()))
+
+    def get_cached(self, kind: type[R], sort_keys: Iterable[str]) -> list[R]:
+        """Like `get_many`, but each record is read once, or prefetched, until this vault tries to write it."""
+        keys = list(sort_keys)
+        if unread := [key for key in keys if key not in self._cached]:
+            items = self.table.get_many(self.owner, [key for key in unread if key not in self._prefetched])
+            items |= {key: item for key in unread if (item := self._prefetched.pop(key, None))}
+            self._cached |= dict.fromkeys(unread) | {
+                each.sort_key: each for each in self._records(kind, items.values())
+            }
+        return [record for key in keys if isinstance(record := self._cached[key], kind)]
 
     def each(
         self, kind: type[R], *ids: str, newest_first: bool = False, page_size: int = 200, after: R | None = None
@@ -132,7 +144,10 @@ class Vault:
         """
         now = self.now()
         actions = [self._action(change, now) for change in changes]
-        guarded = any(isinstance(getattr(change, "record", change), Account) for change in changes)
+        records = [record for change in changes if isinstance(record := getattr(change, "record", change), Record)]
+        for record in records:
+            self._cached.pop(record.sort_key, None)
+        guarded = any(isinstance(record, Account) for record in records)
         if guarded and self.account.state not in while_in:
             raise Suspended
         try:

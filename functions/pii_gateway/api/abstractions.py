@@ -9,7 +9,8 @@ from shared.access.authorization import signed_in
 from shared.core.models import Model, Page, Paging, View
 from shared.http.routes import Routes
 from shared.pii.spans import EntityType
-from shared.store.abstractions import PiiAbstractionLog, PiiLogLine, Shelf, Surface
+from shared.store.abstractions import AbstractionShard
+from shared.store.pii_log import PiiAbstractionLog, PiiLogLine, Surface
 
 routes = Routes(signed_in)
 
@@ -35,7 +36,12 @@ class PiiLogView(View):
 @routes("GET /v1/abstractions")
 def list_abstractions(call: GatewayCall, query: Paging) -> Page[AbstractionView]:
     """What is remembered. The details themselves are not stored, so they cannot be listed."""
-    entries = (entry for shelf in call.vault.each(Shelf) for entry in shelf.entries if entry.id > (query.cursor or ""))
+    entries = (
+        entry
+        for shard in call.vault.each(AbstractionShard)
+        for entry in shard.entries
+        if entry.id > (query.cursor or "")
+    )
     items = [AbstractionView.of(entry) for entry in islice(entries, query.limit)]
     return Page(items=items, next=items[-1].id if next(entries, None) else None)
 

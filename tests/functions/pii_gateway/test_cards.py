@@ -2,8 +2,9 @@ import json
 
 import pytest
 
-from functions.pii_gateway.crisis import shows_crisis, sparing_helplines, sparing_the_crisis
 from shared.pii.spans import EntityType, Span
+from shared.screening.crisis_signs import shows_crisis
+from shared.screening.crisis_terms import without_crisis_terms, without_helplines
 from shared.screening.screener import Screened, masked
 from tests.functions.pii_gateway.support import FLAGGED, confirm, only_for, overloaded, post, texts
 from tests.support import at_once, aws_error, items_of, refusal
@@ -212,23 +213,23 @@ def test_a_solo_threads_history_keeps_the_words_of_a_crisis(box, person):
 @pytest.mark.parametrize(
     ("sparing", "text", "excerpt", "kind", "left"),
     [
-        (sparing_the_crisis, "I have thoughts of suicide", "thoughts of suicide", "MEDICAL", None),
-        (sparing_the_crisis, "I attempted SUICIDE", "attempted SUICIDE", "MEDICAL", None),
-        (sparing_the_crisis, "I want to die", "want to die", "MEDICAL", None),
+        (without_crisis_terms, "I have thoughts of suicide", "thoughts of suicide", "MEDICAL", None),
+        (without_crisis_terms, "I attempted SUICIDE", "attempted SUICIDE", "MEDICAL", None),
+        (without_crisis_terms, "I want to die", "want to die", "MEDICAL", None),
         (
-            sparing_the_crisis,
+            without_crisis_terms,
             "é\u200b suicidal depression",
             "suicidal depression",
             "MEDICAL",
             "é\u200b suicidal [MEDICAL]",
         ),
-        (sparing_the_crisis, "suicidal.kit@example.com", "suicidal.kit@example.com", "EMAIL", "[EMAIL]"),
-        (sparing_the_crisis, "password: overdose", "overdose", "SECRET", "password: [SECRET]"),
-        (sparing_helplines, "the Suicide & Crisis Lifeline", "Crisis Lifeline", "ORGANIZATION", None),
-        (sparing_helplines, "See https://findahelpline.com", "https://findahelpline.com", "URL", None),
-        (sparing_helplines, "In the US, call 988", "US", "LOCATION", None),
-        (sparing_helplines, "In the US, call home", "US", "LOCATION", "In the [LOCATION], call home"),
-        (sparing_helplines, "Call 415-911-0134", "415-911-0134", "PHONE", "Call [PHONE]"),
+        (without_crisis_terms, "suicidal.kit@example.com", "suicidal.kit@example.com", "EMAIL", "[EMAIL]"),
+        (without_crisis_terms, "password: overdose", "overdose", "SECRET", "password: [SECRET]"),
+        (without_helplines, "the Suicide & Crisis Lifeline", "Crisis Lifeline", "ORGANIZATION", None),
+        (without_helplines, "See https://findahelpline.com", "https://findahelpline.com", "URL", None),
+        (without_helplines, "In the US, call 988", "US", "LOCATION", None),
+        (without_helplines, "In the US, call home", "US", "LOCATION", "In the [LOCATION], call home"),
+        (without_helplines, "Call 415-911-0134", "415-911-0134", "PHONE", "Call [PHONE]"),
     ],
 )
 def test_crisis_words_and_helplines_are_kept_wherever_a_finding_is_cut(sparing, text, excerpt, kind, left):

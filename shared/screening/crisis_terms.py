@@ -1,29 +1,18 @@
-"""Plain signs of self-harm, so that no card delays a reply. A short rule list, not a clinical tool."""
+"""Takes signs of crisis and helplines out of the findings, so that they are kept as written."""
 
 import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from shared.pii.normalise import Normalised, fold
+from shared.pii.normalise import Normalised
 from shared.pii.spans import EntityType, Span
+from shared.screening.crisis_signs import SIGNS
 from shared.screening.screener import Screened
 
-_PLAIN_WORDS = r"suicid(?:e|al|ality)|self[- ]?harm\w*|overdos(?:e|ed|ing)"
-_SIGNS = re.compile(
-    rf"""\b(?:{_PLAIN_WORDS}|(?:to|gonna|wanna|might) kms|unalive"""
-    r"|(?:kill|hurt|harm|cut|cutt|hang|burn|drown|shoot|poison)(?:ing|ed)? my ?self"
-    r"|(?:end|ending|take|taking) my (?:own )?life|end(?:ing)? it all"
-    r"|(?:want(?:ed|ing)? to|wanna|ready to|deserve to) (?:die|be dead|end it)|wish i (?:was|were) (?:dead|never born)"
-    r"|better off (?:dead|without me)|no (?:reason|point) (?:to live|(?:in )?living)|nothing (?:left )?to live for"
-    r"|(?:don'?t|do not|no longer) (?:want to|wanna) (?:live(?! (?:in|with|at|near|here|there)\b)"
-    r"|be alive|exist|be here any ?more)"
-    r"|(?:can'?t|cannot) go on(?= (?:living|like this|any ?more)| ?[^\w\s]|$))\b",
-    re.IGNORECASE,
-)
 _AROUND = (
     r"(?:th(?:ink|ought)|feel|felt|urge|ideation|attempt|commit|tendenc|plan(?:s|ned|ning)?\b|prevention|crisis)\w*"
 )
-_CRISIS_WORDS = re.compile(rf"(?:\b{_AROUND} (?:of |about |to )?)?{_SIGNS.pattern}(?: {_AROUND}\b)?", re.IGNORECASE)
+_CRISIS_WORDS = re.compile(rf"(?:\b{_AROUND} (?:of |about |to )?)?{SIGNS.pattern}(?: {_AROUND}\b)?", re.IGNORECASE)
 _HELPLINES = re.compile(
     r"\b(?:9-?8-?8|911|999|000|111|112|116 ?123|13 ?11 ?14|741741|85258|14416|1737"
     r"|(?:1-)?(?:800-273-(?:8255|talk)|800-222-1222|800-799-(?:7233|safe)|866-488-7386)"
@@ -40,24 +29,19 @@ _IN_WORDS = {EntityType.MEDICAL, EntityType.ORGANIZATION, EntityType.PERSON, Ent
 _WORDS = re.compile(r"\w(?:.*\w)?", re.DOTALL)
 
 
-def shows_crisis(text: str) -> bool:
-    """A line break may end a sentence or stand inside one."""
-    return any(_SIGNS.search(fold(reading)) for reading in {text, text.replace("\n", ". ")})
-
-
-def sparing_the_crisis(screened: Screened) -> Screened:
+def without_crisis_terms(screened: Screened) -> Screened:
     """Soc cannot answer "I have a health matter" where the person wrote "I have thoughts of suicide"."""
     spared = _covered(screened.text, _CRISIS_WORDS)
     return replace(screened, spans=[rest for span in screened.spans for rest in _rest(screened.text, span, spared)])
 
 
-def sparing_helplines(reply: Screened) -> Screened:
+def without_helplines(reply: Screened) -> Screened:
     """ "In a place, call a phone number" helps nobody. For Soc's replies, which were written from abstracted text."""
     if _HELPLINES.search(Normalised(reply.text).text):
         spared = _covered(reply.text, _HELPLINES, _HELPLINE_COUNTRIES, _CRISIS_WORDS)
         spans = [span for span in reply.spans if any(_outside(reply.text, span, spared))]
         return replace(reply, spans=[rest for span in spans for rest in _rest(reply.text, span, spared)])
-    return sparing_the_crisis(reply)
+    return without_crisis_terms(reply)
 
 
 def _covered(text: str, *patterns: re.Pattern[str]) -> bytearray:

@@ -1,0 +1,57 @@
+"""Finds a detail that a person has hidden before, even where the detector misses it.
+
+Only keyed hashes of those details are stored, so each word and short run of words in a text is hashed and looked up.
+"""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+
+from shared.pii.merge import merge
+from shared.pii.normalise import Normalised
+from shared.pii.spans import EntityType, Span
+from shared.pii.values import BLANK, blank_placeholders
+from shared.screening.ordinary_words import is_ordinary_word
+from shared.store.abstractions import NOT_REMEMBERED, folded_id, remembered_entries
+from shared.store.vault import Vault
+
+LONGEST_RUN = 6
+_WORD = re.compile(r"[^\W_]+")
+_CLAUSE = re.compile(rf'[^!?;"{BLANK}]+')
+# No detail ends in one of these, so runs that do need no hashing.
+_NEVER_LAST = {"and", "at", "but", "for", "in", "is", "it", "my", "of", "that", "the", "to", "was", "with"}
+
+
+def hidden_hashes(vault: Vault) -> dict[str, EntityType]:
+    """The type of each detail that this person has hidden, by its `abstraction_id`."""
+    entries = remembered_entries(vault).values()
+    return {entry.id: entry.type for entry in entries if entry.abstraction and entry.type not in NOT_REMEMBERED}
+
+
+def find_remembered(vault: Vault, text: str) -> list[Span]:
+    """Sorted findings that never overlap."""
+    return find_hashed(vault, [text], hidden_hashes(vault))[0]
+
+
+def find_hashed(vault: Vault, texts: Sequence[str], hashes: Mapping[str, EntityType]) -> list[list[Span]]:
+    """Where each text holds one of these details. A score of 0 leaves the detector the last word on a type."""
+    types: dict[str, EntityType | None] = {}
+
+    def find(text: str) -> Iterator[Span]:
+        normalised = Normalised(text)
+        plain = blank_placeholders(normalised.text)
+        for start, end in _runs_of_words(plain):
+            folded = " ".join(plain[start:end].casefold().split())
+            if folded not in types:
+                types[folded] = hashes.get(folded_id(vault, folded))
+            if (kind := types[folded]) and not is_ordinary_word(plain, span := Span(start, end, kind, 0)):
+                yield normalised.in_original(span)
+
+    return [merge(find(text)) if hashes else [] for text in texts]
+
+
+def _runs_of_words(text: str) -> Iterator[tuple[int, int]]:
+    for clause in _CLAUSE.finditer(text):
+        words = list(_WORD.finditer(text, *clause.span()))
+        for index, last in enumerate(words):
+            if last[0].lower() not in _NEVER_LAST:
+                yield from ((first.start(), last.end()) for first in words[max(index + 1 - LONGEST_RUN, 0) : index + 1])
