@@ -72,9 +72,7 @@ class Extraction:
 
     def _read(self, kind: type[R], item: Item) -> R:
         """Content that is locked or past its retention stays sealed, and reads as empty."""
-        if not self._may_open(item):
-            item = item | dict.fromkeys(item.get("sealed", ()), "") | {"sealed": {}}
-        return kind.from_item(item, self.vault.cipher)
+        return kind.from_item(item, self.vault.cipher) if self._may_open(item) else kind.from_clear_fields(item)
 
     def _base(self, thread_id: str, written: datetime, ceiling: ConsentTier = ConsentTier.D) -> dict[str, Any]:
         return {
@@ -87,7 +85,7 @@ class Extraction:
     def _message_row(self, item: Item) -> MessageRow:
         message = self._read(Message, item)
         row = MessageRow(
-            **self._base(message.thread_id, message.created_at, message.consent_tier),
+            **self._base(message.thread_id, message.created_at, self._consent.tier_of(message)),
             anon_message_id=message.id,
             day=day_of(message.created_at),
             role=message.role,

@@ -6,6 +6,8 @@ from enum import StrEnum
 from shared.core.models import Code
 from shared.pii.spans import EntityType
 from shared.store.account import ConsentTier
+from shared.store.padding import Sealed
+from shared.store.provenance import Provenance
 from shared.store.record import Part, Record
 from shared.store.sanitized import Sanitized
 
@@ -67,6 +69,7 @@ class Thread(Record):
 
 class Message(Record):
     KIND = "message"
+    FORMAT = 2
 
     thread_id: Code
     id: Code
@@ -77,9 +80,12 @@ class Message(Record):
     """The tier in force when it was written."""
     pre_screened: bool = False
     """Haiku read it too."""
-    entity_types: tuple[EntityType, ...] = ()
+    entity_types: Sealed[tuple[EntityType, ...]] = ()
     """What was abstracted from it."""
-    crisis: bool = False
+    crisis: Sealed[bool] = False
+    """It is the message or the reply of a crisis exchange."""
+    provenance: Sealed[Provenance | None] = None
+    """Of a reply. One that has none counts as tier A."""
     reply_pending: bool = False
     attachment_ids: tuple[Code, ...] = ()
     usage: Usage | None = None

@@ -4,6 +4,8 @@ from datetime import datetime
 from enum import StrEnum
 
 from shared.core.models import Code
+from shared.store.padding import Sealed
+from shared.store.provenance import Provenance
 from shared.store.record import Record
 from shared.store.sanitized import Sanitized
 
@@ -23,6 +25,7 @@ class MemoryKind(StrEnum):
 
 class Memory(Record):
     KIND = "memory"
+    FORMAT = 2
 
     id: Code
     kind: MemoryKind
@@ -35,6 +38,8 @@ class Memory(Record):
     thread_id: Code | None = None
     source_thread_ids: tuple[Code, ...] | None = None
     """Of a summary: it goes when one of these is deleted."""
+    provenance: Sealed[Provenance | None] = None
+    """Of what a model wrote. A summary or a thread's record that has none counts as tier A."""
     created_at: datetime
     updated_at: datetime
 

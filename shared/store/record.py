@@ -1,7 +1,8 @@
 """How a record becomes an item of the reflection table and back.
 
 An item is `pk` (the pseudoId), `sk` (kind and ids, joined by `#`), `format`, `rev`, the record's plain fields, and
-`sealed`: each field that holds prose, as JSON under the owner's key. Any item can be opened without knowing its kind.
+`sealed`: each field that holds prose or is declared `Sealed`, as JSON under the owner's key. Any item can be opened
+without knowing its kind.
 """
 
 import json
@@ -17,7 +18,8 @@ from shared.aws.dynamo import Item
 from shared.core import limits
 from shared.core.errors import OverLimit
 from shared.core.models import CODE_PATTERN, Code, Model
-from shared.sealing.cipher import Cipher
+from shared.sealing.cipher import CannotOpen, Cipher
+from shared.store.padding import pad, padded_fields
 from shared.store.sanitized import FROM_STORE, Sanitized
 
 TTL_ATTRIBUTE = "ttl"
@@ -30,7 +32,10 @@ class Part(Model):
 
 
 class Record(Part):
-    """A field is sealed if it can hold `Sanitized` text. Any other string must be a `Code`, an enum or a literal."""
+    """A field is sealed if it can hold `Sanitized` text, or is declared `Sealed`.
+
+    Any other string must be a `Code`, an enum or a literal.
+    """
 
     KIND: ClassVar[str]
     FORMAT: ClassVar[int] = 1
@@ -42,6 +47,7 @@ class Record(Part):
     @classmethod
     def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
         sealed_fields(cls)
+        padded_fields(cls)
 
     def ids(self) -> tuple[str, ...]:
         """What tells this record from the owner's others of its kind."""
@@ -63,14 +69,16 @@ class Record(Part):
 
     def to_item(self, owner: str, cipher: Callable[[], Cipher]) -> Item:
         fields = self.but().model_dump(mode="json", exclude_none=True)  # Revalidated: `model_copy` checks nothing.
-        sealed = {
-            name: cipher().seal(
-                json.dumps(fields.pop(name), ensure_ascii=False).encode(), record=self.sort_key, field=name
-            )
-            for name in sealed_fields(type(self)) & fields.keys()
-        }
+
+        def seal(name: str, width: int = 1) -> bytes:
+            value = json.dumps(fields.pop(name, None), ensure_ascii=False).encode()
+            return cipher().seal(pad(value, width), record=self.sort_key, field=name)
+
+        widths = padded_fields(type(self))
+        sealed = {name: seal(name) for name in sealed_fields(type(self)) & fields.keys() - widths.keys()}
         if sum(map(len, sealed.values())) > limits.RECORD_BYTES:  # Past 4 MB DynamoDB's refusal is another one.
             raise OverLimit("record_too_large", limits.RECORD_BYTES, "bytes in one stored record")
+        sealed |= {name: seal(name, width) for name, width in widths.items()}
         return {
             **fields,
             **({"sealed": sealed} if sealed else {}),
@@ -87,6 +95,18 @@ class Record(Part):
         if item["format"] > cls.FORMAT:
             raise ValueError(f"a {cls.KIND} record was written by a later release")
         return cls.model_validate(open_item(item, cipher), context=FROM_STORE, extra="ignore")
+
+    @classmethod
+    def from_clear_fields(cls, item: Item) -> Self:
+        """Opens nothing: a sealed field reads as its default, or else as empty text. Never store the result."""
+        required = {field.alias for field in cls.model_fields.values() if field.is_required()}
+        empty = dict.fromkeys(required.intersection(item.get("sealed", ())), "")
+        return cls.from_item(item | empty | {"sealed": {}}, no_cipher)
+
+
+def no_cipher() -> Cipher:
+    """For records that have no sealed field."""
+    raise CannotOpen
 
 
 def open_item(item: Item, cipher: Callable[[], Cipher]) -> Item:
