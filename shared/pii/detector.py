@@ -2,18 +2,22 @@
 
 import re
 import threading
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from functools import cache
 from typing import Self
 
 from shared.pii.classifier import Classifier
+from shared.pii.edges import with_exact_edges
 from shared.pii.guesses import believed
+from shared.pii.markup import WithoutMarkup
 from shared.pii.merge import merge, whole_words
 from shared.pii.normalise import Normalised, fold
+from shared.pii.paths import as_words, find_paths, names_in_paths, technical_parts
 from shared.pii.recurrence import recurrences
-from shared.pii.rules import find_by_rules
-from shared.pii.rules.base import UNSURE
+from shared.pii.rules import apply_rules, names
+from shared.pii.rules.base import UNSURE, Text
+from shared.pii.rules.cues import is_cued
 from shared.pii.spans import NEVER_SEND, EntityType, Span
 from shared.pii.values import PLACEHOLDER, ValueIndex, blank_placeholders, find_values
 
@@ -34,6 +38,19 @@ def _classify(texts: list[str]) -> list[list[Span]]:
     with _loading:
         classifier = _classifier()
     return classifier.find(texts)
+
+
+class _Reading:
+    """A text as the rules and the classifier read it, and the way back to the original."""
+
+    def __init__(self, original: str) -> None:
+        self._normalised = Normalised(original)
+        self._plain = WithoutMarkup(self._normalised.text)
+        self.text = self._plain.text
+        self.paths = find_paths(self.text)
+
+    def in_original(self, spans: Iterable[Span]) -> list[Span]:
+        return merge(self._normalised.in_original(piece) for span in spans for piece in self._plain.in_normalised(span))
 
 
 class Detector:
@@ -59,23 +76,27 @@ class Detector:
 
     def scan_many(self, texts: Iterable[str]) -> list[list[Span]]:
         """`scan` for each text; quicker than one at a time."""
-        normalised = [Normalised(text) for text in texts]
-        classified = _classify([each.text for each in normalised])
+        readings = [_Reading(text) for text in texts]
+        classified = _classify([as_words(reading.text, reading.paths) for reading in readings])
         return [
-            merge(map(each.in_original, self._findings(each.text, spans)))
-            for each, spans in zip(normalised, classified, strict=True)
+            reading.in_original(self._findings(reading, guesses))
+            for reading, guesses in zip(readings, classified, strict=True)
         ]
 
-    def _findings(self, text: str, guesses: list[Span]) -> list[Span]:
-        placeholders = [match.span() for match in PLACEHOLDER.finditer(text)]
-        text = blank_placeholders(text)
-        guesses = list(_outside(text, guesses, placeholders))
-        ruled = find_by_rules(text, guesses)
+    def _findings(self, reading: _Reading, guesses: list[Span]) -> list[Span]:
+        placeholders = [match.span() for match in PLACEHOLDER.finditer(reading.text)]
+        text, paths = blank_placeholders(reading.text), reading.paths
+        in_paths = list(names_in_paths(text, paths))
+        guesses = _outside(text, guesses, [*placeholders, *technical_parts(text, paths), *_stretches(in_paths)])
+        for_rules = Text(text, [*with_exact_edges(text, guesses), *in_paths])
+        for_rules.named = guesses = [*for_rules.named, *names.find(for_rules)]
+        ruled, harmless = apply_rules(for_rules)
         allowed = _stretches(self._allowed.find(text)) if ruled or guesses else set()
         # A rule's finding is one value, so only the whole of it can be allowed: soc@example.com stays an address.
         found = [span for span in ruled if span.type in NEVER_SEND or (span.start, span.end) not in allowed]
         taken = allowed | _stretches(found)
-        # Only a rule that is sure of its type can overrule a guess that a value is never-send.
+        # Never-send destroys a value, so a guess needs a cue. Then only a rule that is sure of its type overrules it.
+        guesses = _outside(text, (g for g in guesses if g.type not in NEVER_SEND or is_cued(for_rules, g)), harmless)
         secret = _outside(text, filter(_is_never_send, guesses), _stretches(s for s in ruled if s.score > UNSURE))
         found += believed(text, [*secret, *_outside(text, guesses, taken)])
         again = list(recurrences(text, found))
@@ -96,16 +117,20 @@ def _typed(entry: str) -> tuple[str, EntityType]:
     return (match[2], EntityType(match[1].upper())) if match else (entry, EntityType.PERSON)
 
 
-def _outside(text: str, spans: Iterable[Span], taken: Iterable[tuple[int, int]]) -> Iterator[Span]:
+def _outside(text: str, spans: Iterable[Span], taken: Collection[tuple[int, int]]) -> list[Span]:
     """What is left of the spans beside the stretches that are taken."""
+    if not taken:
+        return list(spans)
     free = bytearray(b"\1") * len(text)
     for start, end in taken:
         free[start:end] = bytes(end - start)
+    left = []
     for span in spans:
         if 0 not in free[span.start : span.end]:
-            yield span
+            left.append(span)
             continue
         for run in re.finditer(b"\1+", free[span.start : span.end]):
             core = _CORE.search(text, span.start + run.start(), span.start + run.end())
             if core and text[core.start() - 1 : core.end()] != "'s":
-                yield replace(span, start=core.start(), end=core.end())
+                left.append(replace(span, start=core.start(), end=core.end()))
+    return left

@@ -1,9 +1,13 @@
 """Turn findings that may overlap into spans that do not, leaving nothing of any of them exposed."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import replace
 
+from shared.pii.scripts import JOINING
 from shared.pii.spans import NEVER_SEND, Span
+
+_INSIDE_A_WORD = re.compile(rf"[^\W_{JOINING}]{{2}}")
 
 
 def _rank(span: Span) -> tuple[bool, int, float]:
@@ -31,15 +35,15 @@ def _join(group: list[Span]) -> Span:
 
 
 def whole_words(text: str, spans: Iterable[Span]) -> list[Span]:
-    """Merge the spans and widen each until it splits no run of letters and digits."""
+    """Merge the spans and widen each until it splits no run of letters and digits in a script that spaces words."""
     widened = []
     reached = 0
     for span in merge(spans):
         # Never walk a stretch twice: one endless word may hold many findings.
         start, end = span.start, max(span.end, reached)
-        while start > max(reached - 1, 0) and text[start - 1 : start + 1].isalnum():
+        while start > max(reached - 1, 0) and _INSIDE_A_WORD.match(text, start - 1):
             start -= 1
-        while end < len(text) and text[end - 1 : end + 1].isalnum():
+        while _INSIDE_A_WORD.match(text, end - 1):
             end += 1
         widened.append(replace(span, start=start, end=end))
         reached = end

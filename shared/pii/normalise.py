@@ -2,10 +2,10 @@
 
 import re
 import unicodedata
-from bisect import bisect_right
-from dataclasses import replace
 from functools import lru_cache
 
+from shared.pii.escapes import find_escapes
+from shared.pii.rewritten import Rewritten
 from shared.pii.spans import Span
 
 _UNUSUAL = re.compile(r"[^\t\n -~]")
@@ -38,40 +38,49 @@ def _plain(character: str) -> str:
     return character if len(plain) > 3 or (len(plain) > 1 and category in {"So", "No", "Sc"}) else plain
 
 
+def _plain_text(text: str) -> str:
+    return _UNUSUAL.sub(lambda match: _plain(match[0]), text.replace("\r\n", "\n"))
+
+
 class Normalised:
-    """`text` has no invisible characters or accents, and ASCII digits, dashes, quotes and spaces. Case is kept."""
+    """`text` has no escapes, invisible characters or accents, and ASCII digits, dashes, quotes and spaces.
+
+    Case is kept.
+    """
 
     def __init__(self, original: str) -> None:
-        self._original = original
-        # Only where the length changes: from each start in `text` on, the offset in the original.
-        self._starts, self._origins = [0], [0]
-        self._growth = 0
-        self.text = _UNUSUAL.sub(self._rewrite, original)
+        self._rewritten = Rewritten(original)
+        position = 0
+        for start, end, decoded in find_escapes(original):
+            self._add_plain(position, start)
+            self._rewritten.put(_plain_text(decoded), start, end)
+            position = end
+        self._add_plain(position, len(original))
+        self.text = self._rewritten.text
 
-    def _rewrite(self, match: re.Match[str]) -> str:
-        index = match.start()
-        plain = "" if self._original.startswith("\r\n", index) else _plain(match[0])
-        if len(plain) != 1:
-            start = index + self._growth
-            self._starts += range(start, start + len(plain) + 1)
-            self._origins += [index] * len(plain) + [index + 1]
-            self._growth += len(plain) - 1
-        return plain
-
-    def _origin(self, index: int) -> int:
-        piece = bisect_right(self._starts, index) - 1
-        return self._origins[piece] + index - self._starts[piece]
+    def _add_plain(self, start: int, end: int) -> None:
+        original = self._rewritten.source
+        for match in _UNUSUAL.finditer(original, start, end):
+            self._rewritten.copy(start, match.start())
+            if not original.startswith("\r\n", match.start()):
+                self._rewritten.put(_plain(match[0]), *match.span())
+            start = match.end()
+        self._rewritten.copy(start, end)
 
     def in_original(self, span: Span) -> Span:
         """The same finding with offsets in the original text, the accents on its last letter included."""
-        if len(self._starts) == 1:
+        original, stretches = self._rewritten.source, self._rewritten.sources(span.start, span.end)
+        if not stretches:
             return span
-        end = self._origin(span.end - 1) + 1
-        while end < len(self._original) and unicodedata.category(self._original[end]) in {"Mn", "Me"}:
+        end = stretches[-1][1]
+        while end < len(original) and unicodedata.category(original[end]) in {"Mn", "Me"}:
             end += 1
-        return replace(span, start=self._origin(span.start), end=end)
+        return Span(stretches[0][0], end, span.type, span.score)
 
 
 def fold(value: str) -> str:
-    """A key under which two spellings of one value are equal: normalised, without case, with single spaces."""
-    return " ".join(Normalised(value).text.casefold().split())
+    """A key under which two spellings of one value are equal: plain characters, without case, with single spaces.
+
+    Stored records are keyed by it, so it must not change; it leaves escapes as they are.
+    """
+    return " ".join(_plain_text(value).casefold().split())

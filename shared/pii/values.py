@@ -6,12 +6,13 @@ from dataclasses import dataclass, field
 
 from shared.pii.merge import merge
 from shared.pii.normalise import Normalised, fold
+from shared.pii.scripts import JOINING
 from shared.pii.spans import NEVER_SEND, EntityType, Span
 
 _LABELS = "|".join([*EntityType, "LITERAL", "REMOVED", "REDACTED"])
 PLACEHOLDER = re.compile(rf"[\[<](?:{_LABELS})(?:_\d{{1,6}}(?:\.\d{{1,3}})?)?[\]>]", re.IGNORECASE)
 BLANK = "\ufffc"
-_TOKEN = re.compile(r"[^\W_]+|\s+|.")
+_TOKEN = re.compile(rf"[^\W_{JOINING}]+|[{JOINING}]+|\s+|.")
 
 
 @dataclass(slots=True)
@@ -27,7 +28,7 @@ class ValueIndex:
         self._root = _Node()
         for value, kind in values.items():
             node = self._root
-            for token in _TOKEN.findall(fold(value)):
+            for token in _TOKEN.findall(fold(Normalised(value).text)):
                 node = node.following.setdefault(token, _Node())
             if node.type not in NEVER_SEND:
                 node.type = kind

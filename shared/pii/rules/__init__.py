@@ -1,28 +1,39 @@
 """Rules for values that have a shape, one module a subject."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from typing import NamedTuple
 
-from shared.pii.merge import merge
-from shared.pii.rules import addresses, ages, amounts, dates, identifiers, numbers, online, secrets
+from shared.pii.rules import addresses, ages, amounts, dates, harmless, identifiers, numbers, online, secrets
 from shared.pii.rules.base import Text, apply
 from shared.pii.spans import Span
 
 
-def find_by_rules(normalised: str, named: Sequence[Span] = ()) -> list[Span]:
-    """Findings, which may overlap. `named` is what the classifier found: a name helps to tell an age or an address.
+class Ruled(NamedTuple):
+    """Findings, which may overlap, and the stretches that only look personal."""
 
-    The surer rules go first, and the vaguer ones read only what is left, so that a date is not also a phone number.
-    """
-    text = Text(normalised, named)
-    found = [*identifiers.find(text), *apply(secrets.RULES, text), *apply(online.EMAILS, text)]
-    stages: tuple[Callable[[Text], list[Span]], ...] = (
-        lambda rest: apply(online.OTHERS, rest),
-        lambda rest: [*secrets.RANDOM_STRING.find(rest), *apply(dates.RULES, rest), *apply(amounts.RULES, rest)],
-        lambda rest: [*numbers.find(rest), *ages.find(rest), *addresses.find(rest)],
-    )
-    latest = list(found)
-    for stage in stages:
-        text = text.without(merge(latest))
-        latest = stage(text)
-        found += latest
-    return found
+    found: list[Span]
+    harmless: list[tuple[int, int]]
+
+
+def apply_rules(text: Text) -> Ruled:
+    """The surer rules go first, and the vaguer ones read only what is left, so that a date is not also a phone."""
+    found = [*apply(secrets.RULES, text), *apply(online.EMAILS, text)]
+    ignored = list(harmless.find(text))
+    found += identifiers.find(text.without(ignored))
+    text = text.without(_stretches(found))
+    found += (links := apply(online.OTHERS, text))
+    text = text.without(_stretches(links))
+    found += (keys := list(secrets.RANDOM_STRING.find(text)))
+    text = text.without([*_stretches(keys), *ignored])
+    found += (shaped := apply((*online.NETWORK_ADDRESSES, *dates.RULES, *amounts.RULES), text))
+    text = text.without(_stretches(shaped))
+    return Ruled([*found, *numbers.find(text), *ages.find(text), *addresses.find(text)], ignored)
+
+
+def find_by_rules(normalised: str, named: Sequence[Span] = ()) -> list[Span]:
+    """`named` is what the classifier found: a name helps to tell an age or an address."""
+    return apply_rules(Text(normalised, named)).found
+
+
+def _stretches(spans: Sequence[Span]) -> list[tuple[int, int]]:
+    return [(span.start, span.end) for span in spans]

@@ -95,7 +95,7 @@ def find(text: Text) -> Iterator[Span]:
     streets, flats, postcodes = merge(apply(STREETS, text)), list(FLAT.find(text)), apply(POSTCODES, text)
     anchors = {span.start: span.end for span in merge([*streets, *flats, *postcodes])}
     yield from postcodes
-    yield from COORDINATES.find(text)
+    yield from apply(COORDINATES, text)
     for street in streets:
         start = _grow_left(text, street.start, over_lines=False)
         if text.lower[street.end - 1].isdigit():

@@ -16,6 +16,8 @@ _PEOPLE = """
     grand(?:mother|father|son|daughter) aunt auntie uncle niece nephew cousin friend boss neighbou?r man woman guy lady
     toddler step(?:son|daughter|dad|mum|mom)
 """
+_CHILDREN = "baby son daughter boy girl twins boys girls youngest toddler niece nephew grandson granddaughter"
+_SPAN = "(?:years?|months?|weeks?)"
 _HEDGE = (
     "(?:"
     + one_of("only just now nearly almost about barely already still both like maybe literally not even around")
@@ -69,6 +71,11 @@ _RULES = (
         "birthday bday",
     ),
     _age(rf"\b(?:{one_of(_PEOPLE)} [(\[]?|[(\[])(?P<value>[1-9]\d ?[mf]|[mf][1-9]\d)(?=[)\],.]| and\b|$)", "m f"),
+    _age(r"[(\[](?P<value>[1-9]\d ?[,/]? ?(?:[mf]|nb|male|female)|(?:[mf]|nb)[ ,/]{0,2}[1-9]\d)[)\]]", "( ["),
+    # One "old" serves both: "4 years old and 9 months", "6 and 3 years old".
+    _age(rf"\bold,? and (?:the other |one |is |a ){{0,3}}(?P<value>{_NUMBER}) {_SPAN}{_ENDS}", "old"),
+    _age(rf"\b(?P<value>{_NUMBER})(?: {_SPAN})?,? and {_NUMBER}[ -]{_SPAN}[ -]old", "old olds"),
+    _age(rf"\b{one_of(_CHILDREN)}{_BE} {_HEDGE}(?P<value>{_NUMBER}) (?:months|weeks){_ENDS}", "months weeks"),
     _age(r"(?:^|(?<=\n))(?P<value>[1-9]\d[mf])(?=,| here\b)", "m f"),
     _age(rf"\b{one_of(_PEOPLE)}(?: \((?=\d\d?\))|, (?=\d\d?,)|(?<=man) of ){_VALUE}"),
     # From thirteen on, "at 36" is not the time of day.

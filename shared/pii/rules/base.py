@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from shared.pii.spans import EntityType, Span, replace_spans
+from shared.pii.spans import EntityType, Span
 from shared.pii.values import BLANK
 
 _CLUE = re.compile(r"[a-z]+|[^\w\s]")
@@ -38,14 +38,21 @@ class Text:
                 marks[span.start : span.end] = b"\1" * (span.end - span.start)
         return marks
 
-    def without(self, spans: Sequence[Span]) -> "Text":
-        """This text with the spans blanked out."""
-        if not spans:
+    def without(self, stretches: Sequence[tuple[int, int]]) -> "Text":
+        """This text with the stretches, which may overlap, blanked out."""
+        if not stretches:
             return self
-        return Text(replace_spans(self.typed, spans, lambda span: BLANK * (span.end - span.start)), self.named)
+        pieces, position = [], 0
+        for start, end in sorted(stretches):
+            pieces += [self.typed[position:start], BLANK * (end - max(start, position))]
+            position = max(position, end)
+        return Text("".join([*pieces, self.typed[position:]]), self.named)
 
     def before(self, position: int, length: int) -> str:
         return self.lower[max(position - length, 0) : position]
+
+    def after(self, position: int, length: int) -> str:
+        return self.lower[position : position + length]
 
 
 Check = Callable[[Text, re.Match[str]], object]
@@ -89,10 +96,15 @@ def one_of(words: str) -> str:
     return f"(?:{'|'.join(sorted(words.split(), key=len, reverse=True)).replace('_', ' ')})"
 
 
+def near(pattern: str, reach: int = 40) -> Check:
+    """A check that the pattern stands within `reach` characters of the match."""
+    wanted = re.compile(rf"\b(?:{pattern})\b")
+    return lambda text, match: wanted.search(text.lower, max(match.start() - reach, 0), match.end() + reach)
+
+
 def not_near(pattern: str, reach: int = 40) -> Check:
-    """A check that fails where the pattern stands within `reach` characters of the match."""
-    unwanted = re.compile(rf"\b(?:{pattern})\b")
-    return lambda text, match: not unwanted.search(text.lower, max(match.start() - reach, 0), match.end() + reach)
+    is_near = near(pattern, reach)
+    return lambda text, match: not is_near(text, match)
 
 
 def digits(value: str) -> str:

@@ -29,6 +29,10 @@ _BEFORE_YEAR = """
     winter christmas easter between a
 """
 _BEFORE_DAY = "on due since until till born dob birthday bday date dated expires exp expiry anniversary"
+_DATE_CUE = re.compile(
+    rf"(?:\b(?:{one_of(_BEFORE_DAY)}|died|married|wedding|deadline|appointment|surgery|funeral|from|by|[a-z]{{3,6}}day"
+    r"|for|in|of|the|is|was|and)(?: is| was|[:,])? |(?:^|\n)[#* -]{0,6})\Z"
+)
 
 
 def _is_day_and_month(_: Text, match: re.Match[str]) -> bool:
@@ -41,9 +45,10 @@ def _is_no_fraction(text: Text, match: re.Match[str]) -> bool:
 
 
 def _is_no_version(text: Text, match: re.Match[str]) -> bool:
-    # 4-7-8 is a breathing count and 1.2.10 a version: without slashes, a short year needs a two-digit day and month.
+    # 4-7-8 is a breathing count and 1.2.10 a version: without slashes, a short year needs two-digit parts or a cue.
     padded = len(match[0]) == 8 or match["mark"] == "/" or len(match["year"]) == 4
-    return padded and _is_day_and_month(text, match)
+    is_cued = match["mark"] == "." and _DATE_CUE.search(text.before(match.start(), 30))
+    return bool(padded or is_cued) and _is_day_and_month(text, match)
 
 
 def _date(pattern: str, clues: str = MONTHS) -> Rule:

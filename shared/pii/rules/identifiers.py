@@ -7,7 +7,7 @@ from stdnum import iban, luhn
 from stdnum.ie import pps
 from stdnum.in_ import pan
 
-from shared.pii.rules.base import DIGIT, Rule, Text, apply, digits
+from shared.pii.rules.base import DIGIT, Rule, Text, apply, digits, near
 from shared.pii.rules.words import UNIT
 from shared.pii.spans import EntityType, Span
 
@@ -21,6 +21,11 @@ _CARD = re.compile(
 )
 _IBAN = re.compile(r"\b(?=([a-z]{2}\d\d(?:[ -]?[a-z\d]){11,30}))")
 _WORD_END = re.compile(r"(?<=\w)\b")
+_about_money = near(
+    "cards?|cc|visa|mastercard|amex|debit|credit|iban|bank(?:ing)?|account|pa(?:y|id|yment)|transfer|wire|checkout"
+    "|cv[vc]|exp(?:iry|ires)?|bill(?:ed|ing)?|charged?",
+    80,
+)
 
 
 def _is_card(number: str) -> bool:
@@ -47,7 +52,6 @@ def _ibans(text: Text) -> Iterator[Span]:
 _RULES = (
     # US Social Security number, also where several have run together.
     Rule(_GOVERNMENT, r"(?<![\d+])(?<!\d-)(?:\d{3}-\d\d-\d{4}){1,9}(?!-?\d)", "-"),
-    Rule(_GOVERNMENT, r"(?<![\d+])(?<!\d[ .])\d{3}( - |[ .])\d\d\1\d{4}(?![ .]?\d)", score=0.8),
     # US Medicare, UK National Insurance and driving licence, Irish PPS, Indian PAN, Singaporean NRIC.
     Rule(_GOVERNMENT, r"\b[1-9][ac-hjkmnp-rt-y][a-z\d]\d-?[a-z][a-z\d]\d-?[a-z]{2}\d\d\b"),
     Rule(_GOVERNMENT, r"\b(?!(?:at|to|on|is|in|of|by|or|me|my) )[a-z]{2}[ -]?\d\d([ -]?)\d\d\1\d\d[ -]?[a-d]\b"),
@@ -85,8 +89,15 @@ _RULES = (
     ),
     Rule(_FINANCIAL, r"(?<![\w*])(?:[x*]{4}[ -]?){1,3}\d{4}\b"),
     # A card mistyped by a digit is still nearly the whole card.
-    Rule(_FINANCIAL, r"(?<![\d+])(?!20\d\d.20)[2-6]\d{3}([ -])\d{4}\1\d{4}\1\d{4}(?!\d)", score=0.8),
-    Rule(_FINANCIAL, r"\b[a-z]{2}\d\d(?: [a-z]{4}|[a-z]{4})?(?: ?\d{4}){3,7}(?: ?\d{1,3})?\b", score=0.8),
+    Rule(
+        _FINANCIAL, r"(?<![\d+])(?!20\d\d.20)[2-6]\d{3}([ -])\d{4}\1\d{4}\1\d{4}(?!\d)", score=0.8, check=_about_money
+    ),
+    Rule(
+        _FINANCIAL,
+        r"\b[a-z]{2}\d\d(?: [a-z]{4}|[a-z]{4})?(?: ?\d{4}){3,7}(?: ?\d{1,3})?\b",
+        score=0.8,
+        check=_about_money,
+    ),
     Rule(
         _FINANCIAL,
         r"\b(?:ifsc|swift|bic)(?: code)?(?: is|:)? (?P<value>[a-z]{4}0[a-z\d]{6}|[a-z]{6}\d[a-z\d]{1,4})\b",

@@ -62,7 +62,8 @@ EMAILS = (
     Rule(EntityType.EMAIL, rf"(?<=[.%+-])\w[\w.%+'-]{{0,63}}+@{_LABEL}(?:\.{_LABEL}){{1,8}}(?<!\d)", "@", 1.0),
     Rule(
         EntityType.EMAIL,
-        rf"\b(?P<name>[\w+-]{{1,64}}+(?:(?:{_DOT}| (?:underscore|dash|hyphen) | (?=\d))[\w+-]{{1,64}}+){{0,4}})"
+        # Only in a dictated address is a number after a space part of the name: "sam 88 at gmail dot com".
+        rf"\b(?P<name>[\w+-]{{1,64}}+(?:(?:{_DOT}| (?:underscore|dash|hyphen) | (?=\d{{1,4}} ))[\w+-]{{1,64}}+){{0,4}})"
         rf"(?P<at>{_AT})(?P<host>(?:{_LABEL}{_DOT}){{1,4}}{_ANY_ENDING}|{one_of(_PROVIDERS)})\b",
         f"{_ENDINGS} {_PROVIDERS} dot",
         check=_is_mailbox,
@@ -107,7 +108,10 @@ OTHERS = (
         0.8,
         _is_no_sentence,
     ),
-    Rule(EntityType.IP_ADDRESS, r"(?<![\w.])(?<!version )\d{1,3}(?:\.\d{1,3}){3}(?!\w|\.\d)", check=_is_ip),
+)
+
+NETWORK_ADDRESSES = (
+    Rule(EntityType.IP_ADDRESS, r"(?<![\w.])\d{1,3}(?:\.\d{1,3}){3}(?!\w|\.\d)", check=_is_ip),
     Rule(EntityType.IP_ADDRESS, r"(?<!\w)(?:[\da-f]{0,4}:){2,7}[\da-f]{0,4}(?<![^:]:)(?!\w)", ":", check=_is_ip),
     Rule(EntityType.IP_ADDRESS, r"\b\d{1,3}(?: dot \d{1,3}){3}\b", "dot"),
     Rule(EntityType.IP_ADDRESS, r"\b[\da-f]{2}(?::[\da-f]{2}){5}\b", ":"),

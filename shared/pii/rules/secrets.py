@@ -8,7 +8,6 @@ from shared.pii.spans import EntityType
 
 _PASSWORD_WORDS = "password passwords passphrase passcode passwd pwd pw"
 _PASSWORD = rf"(?<![a-z])(?:{one_of(_PASSWORD_WORDS)}|pass word|wi-?fi (?:key|code))"
-_KEY = r"(?<![a-z])(?:(?:api|access|secret|private|licen[sc]e|recovery)[ _-]?key|token|secret)"
 _KEY_WORDS = "key apikey token secret"
 _LOCKS = """
     door gate alarm garage safe lock lockbox keypad entry access security verification login unlock backup recovery
@@ -26,6 +25,15 @@ _DESCRIPTIONS = """
 """
 _NOT_PASSWORDS = FUNCTION_WORDS | frozenset(_DESCRIPTIONS.split())
 _CLAUSE_ENDS = re.compile(r"[.,;:?)]|\s{0,3}$|\n| (?:and|but|so|if|lol|which|because|in case)\b")
+_NO_SECRET = "idempotency primary foreign cache sort partition object row public page next cursor continuation"
+_NOT_AFTER = "".join(f"(?<!{word}.)(?<!{word})" for word in _NO_SECRET.split())
+_KEY = rf"(?<![a-z])(?:(?:api|access|secret|private|licen[sc]e|recovery)[ _-]?key|{_NOT_AFTER}token|secret)"
+_KEY_CUE = re.compile(
+    rf"(?<![a-z]){_NOT_AFTER}(?:(?:api)?keys?|tokens?|secrets?|credentials?|creds|auth|authori[sz]ation|cookie|akia\w+"
+    rf"|{one_of(_PASSWORD_WORDS)})(?![a-z])"
+)
+_NAMED_AS_AN_ID = re.compile(r"(?<![a-z])(?:u?u?id|commit|hash|sha\d*|md5|checksum|digest|etag)(?: is| was)?\W{1,4}\Z")
+_OTHER_CODE = re.compile(r"\b(?:error|status|exit|fault|zip|post|postal|area|dial+ing|course|product|sort|tax) \Z")
 
 
 def _looks_made_up(text: Text, match: re.Match[str]) -> bool:
@@ -42,11 +50,15 @@ def _is_password(text: Text, match: re.Match[str]) -> bool:
     return ends_clause and value not in _NOT_PASSWORDS and not value.endswith(("ed", "ing"))
 
 
-def _is_random(text: Text, match: re.Match[str]) -> bool:
-    """Letters and digits take turns in a key as they never do in a word, a slug or an account number."""
-    turns = len(re.findall(r"[a-z]\d|\d[a-z]", match[0]))
-    is_uuid = re.fullmatch(r"[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}", match[0])
-    return turns >= 5 and not is_uuid
+def _is_random_key(text: Text, match: re.Match[str]) -> bool:
+    """Letters and digits take turns in a key as they never do in a word. So they do in an id, hence the cue."""
+    if len(re.findall(r"[a-z]\d|\d[a-z]", match[0])) < 5 or _NAMED_AS_AN_ID.search(text.before(match.start(), 24)):
+        return False
+    return bool(_KEY_CUE.search(text.before(match.start(), 80)) or _KEY_CUE.search(text.after(match.end(), 40)))
+
+
+def _opens_something(text: Text, match: re.Match[str]) -> bool:
+    return not _OTHER_CODE.search(text.before(match.start(), 16))
 
 
 def _secret(pattern: str, clues: str) -> Rule:
@@ -96,10 +108,13 @@ RULES = (
         rf"|(?:\b{one_of(f'{ONES} zero oh')}\b(?:,? |-)?){{4,8}}(?<=[a-z]))",
         "pin passcode otp combination code",
     ),
-    _secret(
+    Rule(
+        EntityType.SECRET,
         rf"\b{one_of(_CODED)}(?: (?:on|for|to) (?:my|the|his|her) [a-z]{{1,12}})?(?:'s| is| was)(?: still| now)? "
         rf"(?P<value>[*#]?[a-z]?\d(?:[ -]?\d){{3,7}}[a-z#]?(?![\w:]| {UNIT}))",
         _CODED,
+        0.95,
+        _opens_something,
     ),
     Rule(EntityType.SECRET, rf"\bwi-?fi(?:'s| is| was|:) (?P<value>(?=[a-z]){_BARE})", "wifi fi", check=_looks_made_up),
     _secret(
@@ -115,4 +130,4 @@ RULES = (
 )
 
 # Apart from the rest, since a link's path is often random too and must stay a link.
-RANDOM_STRING = Rule(EntityType.SECRET, r"(?<![\w+/-])[\w+/-]{24,}+={0,2}", score=0.75, check=_is_random)
+RANDOM_STRING = Rule(EntityType.SECRET, r"(?<![\w+/-])[\w+/-]{24,}+={0,2}", score=0.75, check=_is_random_key)

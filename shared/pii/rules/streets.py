@@ -153,4 +153,14 @@ POSTCODES = (
     ),
 )
 
-COORDINATES = _part(r"(?<![\w.])-?\d{1,2}\.\d{3,15}°? ?[ns]?,? ?-?\d{1,3}\.\d{3,15}(?:°? ?[ew]\b)?")
+_DEGREES = r"\d{1,3}° ?\d\d?(?:\.\d{1,6})?' ?(?:\d\d?(?:\.\d{1,6})?(?:\"|''))? ?"
+COORDINATES = (
+    _part(r"(?<![\w.])-?\d{1,2}\.\d{3,20}°? ?[ns]?,? ?-?\d{1,3}\.\d{3,20}(?:°? ?[ew]\b)?"),
+    _part(
+        r"(?<![a-z])(?:latitude|longitude|lat|lng|lon|long(?= ?[\"':=]| -?\d+\.\d{4}))"
+        r"(?: is| was| of)?[\"']? ?[:=]? ?[\"']?"
+        r"(?P<value>[-+]?\d{1,3}[.,]\d{2,20}(?:°? ?[nsew]\b)?)",
+        "latitude longitude lat lng lon long",
+    ),
+    _part(rf"\b{_DEGREES}[nsew]\b", "°"),
+)

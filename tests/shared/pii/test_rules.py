@@ -35,10 +35,10 @@ FOUND = {
     ],
     "IP_ADDRESS": ["from «192.0.2.14» and «2001:db8::8a2e:370:7334»."],
     "GOVERNMENT_ID": [
-        "«612-37-8054» and «412 67 0358»",
+        "«612-37-8054» and social security «412 67 0358»",
         "ssn «612378054», passport no. «533380006»",
         "«QQ 12 34 56 C», «1EG4-TE5-MK73», «6433435F», «ABCPE1234F», «MORGA657054SM9IJ»",
-        "it reads «130 692 544» or «943 476 5919»",
+        "it reads «130 692 544» or «401 023 2137»",
         "medicare card «2950 15648 1»",
         "they took my licence, «D4471-90325-60718»",
         "my social is «five two seven four eight three nine one six»",
@@ -47,7 +47,7 @@ FOUND = {
         "«4111 1111 1111 1111» cvv «123», «3782 822463 10005», card ending «4242»",
         "it is «GB82 WEST 1234 5698 7654 32» then",
         "sort code «20-11-22», account «63019482»",
-        "mistyped «4111 1111 1111 1112»",
+        "mistyped my card, «4111 1111 1111 1112»",
     ],
     "SECRET": [
         'my password is «hunter2» and the wifi password is "«blue horse 9»"',
