@@ -42,7 +42,7 @@ class Chat:
         return self.card.get_by_role("textbox", name=f"Your words for {excerpt}")
 
     def press(self, name):
-        self.card.get_by_role("button", name=name).press("Enter")
+        self.card.get_by_role("button", name=name, disabled=False).press("Enter")
 
     def answer(self, words="my friend"):
         self.field().fill(words)

@@ -17,6 +17,7 @@ class Page:
     def __init__(self, box, tab):
         self.tab = tab
         self.composer = tab.get_by_role("textbox", name="Message")
+        self.card = tab.get_by_role("form", name="Context Card")
         self.log = tab.get_by_role("log", name="Conversation")
         tab.goto(box.url)
         tab.get_by_role("textbox", name="Your name").fill(f"Zoë O'{uuid.uuid4().hex[:6]}")
@@ -24,14 +25,16 @@ class Page:
         expect(self.composer).to_be_focused()
 
     def press(self, name):
-        self.tab.get_by_role("button", name=name, exact=True).press("Enter")
+        """A busy button ignores a press, and Playwright does not wait for that to pass."""
+        self.tab.get_by_role("button", name=name, exact=True, disabled=False).press("Enter")
 
     def say(self, text):
         self.composer.fill(text)
         self.composer.press("Enter")
 
     def shows(self, text):
-        expect(self.tab.get_by_text(text).first).to_be_visible()
+        """Fails if two elements have the text, since the test could then be waiting for the wrong one."""
+        expect(self.tab.get_by_text(text)).to_be_visible()
 
     def holds(self, holder, *verdicts):
         row = self.tab.get_by_role("row").filter(has=self.tab.get_by_role("rowheader", name=holder, exact=True))
@@ -108,12 +111,12 @@ def test_a_crisis_shows_support_even_when_soc_cannot_answer(page, tab, wire):
 
 def test_a_draft_goes_back_to_the_composer_when_its_thread_has_expired(page, tab, box):
     page.say(f"Ask {DETAIL} about it.")
-    page.shows("Context Card")
+    expect(page.card).to_be_visible()
     box.advance(days=91)
     tab.reload()
     expect(page.composer).to_have_value(f"Ask {DETAIL} about it.")
     page.press("Send")
-    page.shows("Context Card")
+    expect(page.card).to_be_visible()
     tab.once("dialog", lambda dialog: dialog.accept())
     page.press("Sign out")
     page.shows("A quiet place to think")
