@@ -20,7 +20,10 @@ class NotFound(Problem):
 
 class ReverificationRequired(Problem):
     def __init__(self) -> None:
-        super().__init__(403, "reverification_required", "Sign in again with Clerk, then repeat this request.")
+        # Clerk's useReverification opens its prompt when a response has this field.
+        hint = {"type": "forbidden", "reason": "reverification-error", "metadata": {"reverification": "strict"}}
+        detail = "Sign in again with Clerk, then repeat this request."
+        super().__init__(403, "reverification_required", detail, clerk_error=hint)
 
 
 class Conflict(Problem):
