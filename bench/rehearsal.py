@@ -36,8 +36,10 @@ ENDPOINTS = [PREFIX + name for name in ("ANALYTICS_PORT", "ANTHROPIC_BASE_URL", 
 
 
 def synthesise(assembly: Path) -> None:
-    """As the CDK command line does, with the example's settings."""
-    env = os.environ | {"CDK_OUTDIR": str(assembly), "CDK_CONTEXT_JSON": json.dumps({"settings": str(EXAMPLE)})}
+    """As the CDK command line does, with the example's settings and analytics on."""
+    settings = assembly.with_name(f"{assembly.name}.toml")
+    settings.write_text(EXAMPLE.read_text().replace("\nenabled = false", ""))
+    env = os.environ | {"CDK_OUTDIR": str(assembly), "CDK_CONTEXT_JSON": json.dumps({"settings": str(settings)})}
     subprocess.run([sys.executable, "-m", "infra"], cwd=ROOT, env=env, check=True)
 
 

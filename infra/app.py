@@ -1,4 +1,4 @@
-"""The five stacks. No CloudFormation reference crosses from one account to the other."""
+"""The stacks. No CloudFormation reference crosses from one account to the other."""
 
 from aws_cdk import App, Validations
 from cdk_nag import AwsSolutionsChecks
@@ -31,5 +31,9 @@ def build(app: App, settings: DeploySettings) -> None:
     IdentityStack(app, "PocketSocIdentity", settings)
     data = DataStack(app, "PocketSocData", settings)
     working = AppStack(app, "PocketSocApp", settings, data)
-    analytics = AnalyticsStack(app, "PocketSocAnalytics", settings, data)
+    analytics = None
+    if settings.analytics.enabled:
+        analytics = AnalyticsStack(app, "PocketSocAnalytics", settings, data)
+        # When analytics is turned on, erasure must have begun to wait for it before the ETL exports anything.
+        analytics.add_dependency(working)
     MonitoringStack(app, "PocketSocMonitoring", settings, data, working, analytics)

@@ -58,6 +58,7 @@ class AppSide(Side):
     workers: int = Field(10, ge=2, le=1_000)
     consent_version: Code | None = None
     requests_per_minute: PositiveInt | None = None
+    retention_days: int | None = Field(None, ge=1, le=3_650)
 
 
 class Clerk(Section):
@@ -69,6 +70,7 @@ class Clerk(Section):
 class Stripe(Section):
     prices: dict[a.PriceId, a.Tier] = {}
     past_due_keeps_tier: bool | None = None
+    managed_payments: bool | None = None
 
 
 class Models(Section):
@@ -88,6 +90,7 @@ class Detection(Section):
 
 
 class Analytics(Section):
+    enabled: bool = True
     min_capacity: a.Capacity = 0
     max_capacity: a.Capacity = 4
     backup_days: a.BackupDays = 7
@@ -156,7 +159,7 @@ class DeploySettings(Section):
                 identity.recovery_role and f"::{identity.account}:" not in identity.recovery_role
             ),
             "analytics.nat_gateway: it must be true with convex.url, since the ETL then calls Convex": (
-                self.convex.url and not self.analytics.nat_gateway
+                self.convex.url and self.analytics.enabled and not self.analytics.nat_gateway
             ),
             "app.key_table: it must differ from app.reflection_table": app.key_table == app.reflection_table,
             "analytics.max_capacity: it must be at least 1, and at least analytics.min_capacity": (

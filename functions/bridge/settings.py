@@ -52,6 +52,7 @@ class CoreSettings(Settings):
     stripe_api_url: BaseUrl = "https://api.stripe.com"
     stripe_prices: Annotated[CommaSeparated, AfterValidator(_price_list)] = ()
     past_due_keeps_tier: bool = True
+    stripe_managed_payments: bool = False
 
 
 class HttpSettings(Settings):

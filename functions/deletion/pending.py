@@ -3,10 +3,11 @@
 from datetime import timedelta
 
 from functions.deletion.wiring import Deps
+from functions.deletion.withdrawals import clear_withdrawals
 from shared.aws.fan_out import fan_out
 from shared.core.deadline import Deadline
 from shared.core.log import log
-from shared.store.due import Work, find_due
+from shared.store.due import Work, find_due, owners_due
 
 NAME = "deletion"
 OVERDUE_AFTER = timedelta(days=2)
@@ -19,4 +20,7 @@ def process_pending_deletions(deps: Deps, deadline: Deadline) -> dict[str, int]:
         log("erasure_overdue", accounts=overdue)
     report = fan_out(deps.erasures, find_due(table, Work.ERASURE, now), deadline) | {"overdue": overdue}
     log("deletion_job", **report)
+    if not deps.analytics_enabled:  # For those whose queued message was lost.
+        for owner in owners_due(table, Work.WITHDRAWAL, now):
+            clear_withdrawals(deps, owner)
     return report

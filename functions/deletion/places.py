@@ -19,7 +19,7 @@ SECONDS_FOR_A_BATCH = 60
 TOMBSTONE = (Account.key(), AuditEvent.key(AuditAction.ERASED))
 UNTIL_THE_RECEIPT = (Deletion.key(), Due.key(Work.ERASURE, ""))
 WITHDRAWALS = Due.key(Work.WITHDRAWAL, "")
-"""Analytics removes these markers itself, once it has acted on them."""
+"""Analytics removes these markers itself, once it has acted on them. Without analytics, withdrawals.py does."""
 
 
 @dataclass(frozen=True)

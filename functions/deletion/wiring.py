@@ -10,7 +10,11 @@ from shared.store.files import Files
 from shared.store.store import Store
 
 
-class DeletionSettings(Settings):
+class AnalyticsSwitch(Settings):
+    analytics_enabled: bool = True
+
+
+class DeletionSettings(AnalyticsSwitch):
     erasures_queue: str
     withdrawals_queue: str
 
@@ -24,6 +28,7 @@ class Deps:
     erasures: Queue
     withdrawals: Queue
     convex: Convex | None
+    analytics_enabled: bool
 
 
 def wire(runtime: Runtime) -> Deps:
@@ -36,4 +41,5 @@ def wire(runtime: Runtime) -> Deps:
         erasures=Queue(runtime, settings.erasures_queue),
         withdrawals=Queue(runtime, settings.withdrawals_queue),
         convex=Convex.if_configured(runtime),
+        analytics_enabled=settings.analytics_enabled,
     )

@@ -79,11 +79,27 @@ class Alarms(Construct):
         ]
         self.at_least(1, f"{self._side}-dead-letters", total(waiting), "A message or an event was given up on.")
 
-    def failing(self, api: HttpApi, functions: Iterable[Function]) -> None:
-        errors = aws_metric("ApiGateway", "5xx", ApiId=api.api.api_id)
-        self.at_least(10, f"{self._side}-requests-failing", errors, "Requests are ending in server errors.")
+    def api_failing(self, name: str, api: HttpApi) -> None:
+        errors, requests = (aws_metric("ApiGateway", each, ApiId=api.api.api_id) for each in ("5xx", "Count"))
+        self.requests_failing(name, errors, requests)
+
+    def requests_failing(self, name: str, errors: cloudwatch.IMetric, requests: cloudwatch.IMetric) -> None:
+        """A count alone would miss the total outage of a small deployment, and a share alone a large one's faults."""
+        failing = cloudwatch.MathExpression(
+            expression="IF(errors >= 30 OR (errors >= 2 AND 4 * errors >= requests), 1, 0)",
+            using_metrics={"errors": errors, "requests": requests},
+            period=Duration.minutes(15),
+        )
+        self.at_least(1, f"{name}-requests-failing", failing, "Requests are ending in server errors.")
+
+    def functions_failing(self, name: str, functions: Iterable[Function]) -> None:
         crashes = [aws_metric("Lambda", "Errors", FunctionName=named(function.name)) for function in functions]
-        self.at_least(3, f"{self._side}-functions-failing", total(crashes, HOUR), "Functions crash or time out.")
+        self.at_least(3, f"{name}-functions-failing", total(crashes, HOUR), "Functions crash or time out.")
+
+    def throttled(self) -> None:
+        """Of every function in the account, since they share its concurrency. A throttled call logs nothing."""
+        throttles = cloudwatch.Metric(namespace="AWS/Lambda", metric_name="Throttles", statistic="Sum", period=HOUR)
+        self.at_least(3, f"{self._side}-functions-throttled", throttles, "Lambda is refusing calls.")
 
     def _add(
         self,

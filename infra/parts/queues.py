@@ -2,7 +2,7 @@ from aws_cdk import Duration, aws_sqs
 from constructs import Construct
 
 from infra.names import named
-from infra.parts.needs import exempt, use
+from infra.parts.needs import Need, exempt, use
 
 RECEIVES_BEFORE_DEAD_LETTER = 3
 VISIBILITY_IN_TIMEOUTS = 6
@@ -37,4 +37,7 @@ class WorkQueue(Construct):
                 queue=dead_letters(self, name), max_receive_count=RECEIVES_BEFORE_DEAD_LETTER
             ),
         )
-        self.send = use(f"{name.upper()}_QUEUE", self.queue.queue_url, ["sqs:SendMessage"], self.queue.queue_arn)
+        self.send = self.send_as(name)
+
+    def send_as(self, name: str) -> Need:
+        return use(f"{name.upper()}_QUEUE", self.queue.queue_url, ["sqs:SendMessage"], self.queue.queue_arn)

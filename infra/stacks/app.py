@@ -33,9 +33,9 @@ class AppStack(PocketSocStack):
         self._receipts = SigningKeys(self, "receipt", "RECEIPT_KEYS", labels, aws_kms.KeySpec.ECC_NIST_P256)
         self._access = given(BRIDGE_URL=settings.bridge_url, REQUESTS_PER_MINUTE=settings.app.requests_per_minute)
         self._screening = data.claude + data.detector + given(HAIKU=settings.detection.haiku)
-        made = self._gateway(), self._account(), self._deletion(), self._sweeps()
-        made_too = self._summaries(), self._observations(), self._corpus()
-        self.functions = {function.name: function for function in (*made, *made_too)}
+        core = [self._gateway(), self._account(), self._deletion(), self._sweeps(), self._summaries()]
+        self.functions = {function.name: function for function in core}
+        self.analytics_functions = [self._observations(), self._corpus()] if settings.analytics.enabled else []
 
     def _gateway(self) -> Function:
         data, models = self._data, self.settings.models
@@ -85,6 +85,7 @@ class AppStack(PocketSocStack):
             + self._bridge
             + self._receipts.sign
             + self._data.convex
+            + given(ANALYTICS_ENABLED=None if self.settings.analytics.enabled else False)
         )
         return self._worker("deletion", "deletion.handler", needs, queue="erasures", job="deletion")
 

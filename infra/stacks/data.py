@@ -18,7 +18,9 @@ from shared.store import due
 KEY_BACKUP_DAYS = 7
 """Not a setting: it is how long after an erasure a backup could still be opened."""
 WRAP, UNWRAP = "kms:GenerateDataKey", "kms:Decrypt"
-CONSUMER_SECONDS = {"withdrawals": 900, "erasures": 900, "sweeps": 300, "summaries": 300, "corpus": 300}
+CORE_QUEUES = {"erasures": 900, "sweeps": 300, "summaries": 300}
+ANALYTICS_QUEUES = {"withdrawals": 900, "corpus": 300}
+"""Each with its consumer's timeout in seconds."""
 
 
 class DataStack(PocketSocStack):
@@ -34,30 +36,40 @@ class DataStack(PocketSocStack):
             expires=True,
         )
         self.keys = Table(self, app.key_table, "KEY_TABLE", backup_days=KEY_BACKUP_DAYS)
-        self.salts = Table(self, "pocketsoc-salts", "SALT_TABLE", backup_days=None)
-        self._keyring_key, self._corpus_key = wrapping_key(self, "keyring"), wrapping_key(self, "corpus")
-        lock = getattr(aws_s3.ObjectLockRetention, settings.corpus.lock_mode)(Duration.days(settings.corpus.lock_days))
-        self._corpus = Bucket(self, "corpus", key=self._corpus_key, lock=lock)
-        self.files, self.releases = Bucket(self, "files"), Bucket(self, "releases")
-        self.queues = {name: WorkQueue(self, name, seconds) for name, seconds in CONSUMER_SECONDS.items()}
+        self._keyring_key = wrapping_key(self, "keyring")
+        self.files = Bucket(self, "files")
+        if settings.analytics.enabled:
+            self._add_analytics_storage()
+        queues = CORE_QUEUES | (ANALYTICS_QUEUES if settings.analytics.enabled else {})
+        self.queues = {name: WorkQueue(self, name, seconds) for name, seconds in queues.items()}
         self.bus = receiving_bus(self, settings)
         self.claude = self._claude()
         convex = self._secret("convex-gateway", "CONVEX_SECRET") + given(CONVEX_URL=settings.convex.url)
         self.convex = convex if settings.convex.url else Need()
         self.detector = given(PII_ALLOW=settings.detection.allow, PII_DENY=settings.detection.deny)
 
+    def _add_analytics_storage(self) -> None:
+        corpus = self.settings.corpus
+        self.salts = Table(self, "pocketsoc-salts", "SALT_TABLE", backup_days=None)
+        self._corpus_key = wrapping_key(self, "corpus")
+        lock = getattr(aws_s3.ObjectLockRetention, corpus.lock_mode)(Duration.days(corpus.lock_days))
+        self._corpus = Bucket(self, "corpus", key=self._corpus_key, lock=lock)
+        self.releases = Bucket(self, "releases")
+
     def store(self, *, records: Sequence[str], keys: Sequence[str] = (), keyrings: Sequence[str] = ()) -> Need:
         """Without UNWRAP among `keyrings`, a function can open nothing that a person wrote."""
-        key = self._keyring_key.key_arn
-        consent = given(CONSENT_VERSION=self.settings.app.consent_version)
-        return self.reflections.to(records) + self.keys.to(keys) + use("KEYRING_KMS_KEY", key, keyrings, key) + consent
+        key, app = self._keyring_key.key_arn, self.settings.app
+        rules = given(CONSENT_VERSION=app.consent_version, DEFAULT_RETENTION_DAYS=app.retention_days)
+        return self.reflections.to(records) + self.keys.to(keys) + use("KEYRING_KMS_KEY", key, keyrings, key) + rules
 
     def corpus(self, on_objects: str, on_key: str) -> Need:
         key = self._corpus_key.key_arn
         return self._corpus.to(on_objects) + use("CORPUS_KMS_KEY", key, [on_key], key)
 
     def sending_to(self, *queues: str) -> Need:
-        return sum((self.queues[name].send for name in queues), Need())
+        """Without analytics, withdrawals go to the deletion function. A queue of their own would add to the workers."""
+        targets = {"withdrawals": self.queues["erasures"]} | self.queues
+        return sum((targets[name].send_as(name) for name in queues), Need())
 
     def _secret(self, name: str, setting: str) -> Need:
         """Made and exported even if unused: a stack cannot drop an export before the others have let go of it."""

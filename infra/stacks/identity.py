@@ -47,6 +47,7 @@ class IdentityStack(PocketSocStack):
             + given(
                 STRIPE_PRICES=[f"{price}={tier}" for price, tier in stripe.prices.items()],
                 PAST_DUE_KEEPS_TIER=stripe.past_due_keeps_tier,
+                STRIPE_MANAGED_PAYMENTS=stripe.managed_payments,
             )
         )
 
@@ -87,4 +88,6 @@ class IdentityStack(PocketSocStack):
         unknown = alarms.logged(["unknown_price", "unknown_subscription_status"], bridge, control)
         alarms.at_least(1, "unknown-subscription", unknown, "Somebody may be paying and getting the free tier.")
         alarms.dead_letters([FORWARDED])
-        alarms.failing(api, [bridge, control])
+        alarms.api_failing("identity", api)
+        alarms.functions_failing("identity", [bridge, control])
+        alarms.throttled()

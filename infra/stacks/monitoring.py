@@ -23,21 +23,25 @@ class MonitoringStack(PocketSocStack):
         settings: DeploySettings,
         data: DataStack,
         app: AppStack,
-        analytics: AnalyticsStack,
+        analytics: AnalyticsStack | None,
     ) -> None:
         super().__init__(scope, name, settings, settings.app.account, "the app account's alarms and dashboard")
-        self._data, self._api, self._functions = data, app.api, app.functions | analytics.functions
+        self._data, self._api, self._functions = data, app.api, dict(app.functions)
         self._alarms = Alarms(self, "app", settings.app)
-        self._watch_privacy(analytics.machine.state_machine_arn)
+        self._watch_privacy()
+        if analytics:
+            self._watch_analytics(analytics, app)
         if settings.convex.url:
-            callers = (self._functions[name] for name in ("account", "deletion", "etl"))
+            callers = (self._functions[name] for name in ("account", "deletion", "etl") if name in self._functions)
             failed = self._alarms.logged(["convex_call_failed", "convex_refused"], *callers)
             self._alarms.at_least(3, "convex-failing", failed, "Calls to Convex are failing.")
         self._alarms.dead_letters([*data.queues, RECEIVED])
-        self._alarms.failing(app.api, self._functions.values())
+        self._alarms.api_failing("app", app.api)
+        self._alarms.functions_failing("app", app.functions.values())
+        self._alarms.throttled()
         self._draw()
 
-    def _watch_privacy(self, machine_arn: str) -> None:
+    def _watch_privacy(self) -> None:
         alarms, functions = self._alarms, self._functions
         deletion, scanning = functions["deletion"], (functions["gateway"], functions["summaries"])
         overdue = alarms.logged(["erasure_overdue"], deletion)
@@ -48,6 +52,12 @@ class MonitoringStack(PocketSocStack):
         alarms.at_least(10, "scanning-degraded", degraded, "Text is going on without Haiku's reading.")
         failed = alarms.logged(["scan_failed"], *scanning)
         alarms.at_least(1, "scanning-failed", failed, "The local scan is failing, and requests with it.")
+
+    def _watch_analytics(self, analytics: AnalyticsStack, app: AppStack) -> None:
+        alarms, machine_arn = self._alarms, analytics.machine.state_machine_arn
+        functions = {function.name: function for function in app.analytics_functions} | analytics.functions
+        self._functions |= functions
+        alarms.functions_failing("analytics", functions.values())
         # A step that is killed logs nothing, so the state machine's own count is added.
         ends = [aws_metric("States", f"Executions{end}", StateMachineArn=machine_arn) for end in ("Failed", "TimedOut")]
         etl = total([alarms.logged(["etl_failed"], functions["etl"]), *ends], HOUR)

@@ -18,9 +18,12 @@ def launch(port: int = 0) -> Iterator[Sandbox]:
         box = Sandbox(settings, port=port, anthropic_api_key=os.environ.get("ANTHROPIC_API_KEY"))
     except OSError as error:
         raise CommandError(f"cannot listen on port {port}: {error.strerror}. Choose another with --port.") from None
+    except BadSettings as error:
+        raise CommandError(f"bad setting: {error}") from None
     with box:
         try:
-            psycopg.connect(box.analytics_dsn, connect_timeout=10).close()
+            if box.has_analytics:
+                psycopg.connect(box.analytics_dsn, connect_timeout=10).close()
             for function in box.functions.values():
                 function.start()
         except psycopg.Error:  # Its message may quote the password.

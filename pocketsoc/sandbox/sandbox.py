@@ -11,6 +11,7 @@ from importlib import import_module
 from typing import Any, Self, TypeVar, cast
 from urllib.parse import unquote
 
+from functions.deletion.wiring import AnalyticsSwitch
 from pocketsoc.sandbox import moto_backend, parts, postgres
 from pocketsoc.sandbox.api_gateway import HttpApi
 from pocketsoc.sandbox.captured_logs import CapturedLogs
@@ -84,6 +85,14 @@ class Sandbox:
         if create not in self._shared:
             self._shared[create] = create(self)
         return cast(T, self._shared[create])
+
+    @property
+    def has_analytics(self) -> bool:
+        """False with POCKETSOC_ANALYTICS_ENABLED=false, which gives the core alone."""
+        return AnalyticsSwitch.from_env(self.settings).analytics_enabled
+
+    def withdrawals_queue(self) -> str:
+        return self.app.queue("withdrawals" if self.has_analytics else "erasures")
 
     @cached_property
     def analytics_dsn(self) -> str:

@@ -16,7 +16,7 @@ def xray(box: Sandbox) -> dict[str, Any]:
     contents = {
         "identity": _account(box, box.identity),
         "app": _account(box, box.app),
-        "analytics": analytics_rows(box.analytics_dsn),
+        "analytics": analytics_rows(box.analytics_dsn) if box.has_analytics else {},
         **{holder: stand_in.received() for holder, stand_in in box.stand_ins.items()},
         "logs": list(box.logs.lines),
     }

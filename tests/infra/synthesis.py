@@ -1,4 +1,4 @@
-"""Synthesises the example as the CDK command line would, and then variants. One process, since starting CDK is slow."""
+"""Synthesises the assemblies that the tests read, several in one process, since starting CDK is slow."""
 
 import re
 import runpy
@@ -10,6 +10,7 @@ from infra.settings import EXAMPLE, Analytics, load
 
 NO_BUNDLING = {"aws:cdk:bundling-stacks": []}
 OTHERWISE = {
+    "enabled = false": "enabled = true",
     'bridge_url = "https://bridge.invalid"': "",
     'provider = "anthropic"': 'provider = "bedrock"',
     'signing_keys = ["1"]': 'signing_keys = ["2", "1"]',
@@ -32,25 +33,42 @@ def variant_text():
     return text
 
 
-if __name__ == "__main__":
-    from aws_cdk import Stack, aws_sqs
+def example_with_analytics():
+    return EXAMPLE.read_text().replace("\nenabled = false", "")
 
+
+def _synthesise(folder, text):
     from infra.app import build, new_app
-    from infra.stacks.analytics import AnalyticsStack
-    from infra.stacks.data import DataStack
 
-    runpy.run_module("infra", run_name="__main__")
-    folder = Path(sys.argv[1])
-    (file := folder.with_suffix(".toml")).write_text(variant_text())
+    (file := folder.with_suffix(".toml")).write_text(text)
     build(app := new_app(str(folder), NO_BUNDLING), load(file))
     app.synth()
 
+
+def usual(parent):
+    runpy.run_module("infra", run_name="__main__")  # The example, as the CDK command line runs it.
+    _synthesise(parent / "full", example_with_analytics())
+
+
+def variants(parent):
+    from aws_cdk import Stack, aws_sqs
+
+    from infra.app import new_app
+    from infra.stacks.analytics import AnalyticsStack
+    from infra.stacks.data import DataStack
+
+    _synthesise(parent / "variant", variant_text())
+
     # Convex needs the NAT gateway, so going without one takes stacks of its own.
     offline = load(EXAMPLE).model_copy(update={"analytics": Analytics(nat_gateway=False)})
-    app = new_app(str(folder.with_name("offline")), NO_BUNDLING)
+    app = new_app(str(parent / "offline"), NO_BUNDLING)
     AnalyticsStack(app, "PocketSocAnalytics", offline, DataStack(app, "PocketSocData", offline))
     app.synth()
 
-    aws_sqs.Queue(Stack(app := new_app(str(folder.with_name("careless"))), "Careless"), "Queue")
+    aws_sqs.Queue(Stack(app := new_app(str(parent / "careless")), "Careless"), "Queue")
     with suppress(RuntimeError):
         app.synth()
+
+
+if __name__ == "__main__":
+    {"usual": usual, "variants": variants}[sys.argv[1]](Path(sys.argv[2]))

@@ -42,7 +42,7 @@ def test_functions_have_the_same_settings(box, deployment):
         assert {variable.removeprefix(PREFIX) for variable in deployment.environment(name)} == expected, name
 
 
-@pytest.mark.parametrize("which", ["deployment", "variant"])
+@pytest.mark.parametrize("which", ["deployment", "core", pytest.param("variant", marks=pytest.mark.slow)])
 def test_every_function_accepts_the_settings_of_its_template(box, request, which):
     deployment = request.getfixturevalue(which)
     session = box.app.session()
@@ -53,7 +53,8 @@ def test_every_function_accepts_the_settings_of_its_template(box, request, which
             assert callable(getattr(import_module(module), name).build(runtime))
 
 
-def test_the_settings_file_reaches_every_setting_that_the_code_reads(box, deployment, variant):
+@pytest.mark.slow
+def test_the_settings_file_reaches_every_setting_that_the_code_reads(box, deployment, core, variant):
     def of_functions(kind):
         for each in kind.__subclasses__():
             yield from each.model_fields if each.__module__.startswith(("functions.", "shared.")) else ()
@@ -62,7 +63,7 @@ def test_the_settings_file_reaches_every_setting_that_the_code_reads(box, deploy
     read = {name.upper() for name in of_functions(Settings)} | {"PII_ALLOW", "PII_DENY"}
     given = {
         variable.removeprefix(PREFIX)
-        for each in (deployment, variant)
+        for each in (deployment, core, variant)
         for function in each.each("Lambda::Function")
         for variable in each.environment(function.arn)
     }

@@ -17,6 +17,7 @@ from tests.infra.journey import run_journey
 from tests.infra.network import Network
 from tests.support import logged
 
+pytestmark = pytest.mark.slow
 SELDOM_USED = {
     ("gateway", "queue sweeps"),  # When a thread is too long to delete within its request.
     ("deletion", "queue withdrawals"),  # When analytics has not yet answered.

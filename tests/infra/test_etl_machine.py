@@ -12,6 +12,8 @@ from shared.core.runtime import InvocationFailed
 from shared.store.due import SHARDS
 from tests.support import logged
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def run_machine(box, deployment, monkeypatch, request):

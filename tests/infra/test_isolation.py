@@ -4,7 +4,6 @@ import json
 import shutil
 
 import pytest
-from cfnlint.schema import PROVIDER_SCHEMA_MANAGER
 
 from pocketsoc.cli import main
 from pocketsoc.errors import CommandError
@@ -13,6 +12,8 @@ from pocketsoc.operator.isolation.policies import Ask, Policies
 from pocketsoc.operator.isolation.reach import survey
 from pocketsoc.operator.isolation.rules import breaches
 from tests.infra.editing import allow, edited
+
+pytestmark = pytest.mark.slow
 
 
 def as_both_evaluators_agree(deployment, evaluator):
@@ -68,6 +69,8 @@ def test_functions_that_only_delete_or_count_open_nothing_and_the_corpus_is_writ
 
 def test_cloudformation_can_still_manage_the_table_and_its_key(deployment, policies, evaluator):
     """The permissions are those that AWS's resource schemas list, less those for features that are not used."""
+    from cfnlint.schema import PROVIDER_SCHEMA_MANAGER  # Slow to import.
+
     table = deployment.one("DynamoDB::Table", "mapping")
     key = deployment.one("KMS::Key", table.properties["SSESpecification"]["KMSMasterKeyId"])
     for_replicas_and_imports = ("Item", "Scan", "Query", "Replica", "Import", "EnableKinesisStreamingDestination")
@@ -184,8 +187,8 @@ def test_the_command_prints_the_evaluators_table(assembly, table, capsys):
     assert ["table", "mapping", "read", "bridge"] in [line.split() for line in capsys.readouterr().out.splitlines()]
 
 
-def test_the_command_fails_on_a_broken_rule_and_explains_a_wrong_folder(assembly, tmp_path, capsys):
-    assert main(["isolation", str(assembly.with_name("variant"))]) == 1
+def test_the_command_fails_on_a_broken_rule_and_explains_a_wrong_folder(assembly, variants, tmp_path, capsys):
+    assert main(["isolation", str(variants / "variant")]) == 1
     assert "BROKEN  Only the Bridge reads" in capsys.readouterr().out
     assert main(["isolation", str(tmp_path)]) == 2
     assert "give the folder that `cdk synth` wrote" in capsys.readouterr().err

@@ -3,10 +3,10 @@ import re
 import pytest
 from pydantic import BaseModel
 
-from infra.settings import EXAMPLE, BadSettingsFile, load
-from tests.infra.synthesis import uncommented_example
+from infra.settings import EXAMPLE, ROOT, BadSettingsFile, load
+from tests.infra.synthesis import example_with_analytics, uncommented_example
 
-TEXT = EXAMPLE.read_text()
+TEXT = example_with_analytics()
 
 
 @pytest.fixture
@@ -70,6 +70,11 @@ def test_convex_needs_a_way_out_for_the_etl(loaded):
         loaded(with_line("analytics", "nat_gateway = false").replace("# url =", "url ="))
 
 
+def test_analytics_is_on_unless_the_file_turns_it_off():
+    assert load(ROOT / "tests/frozen/deploy-v1.toml").analytics.enabled
+    assert not load(EXAMPLE).analytics.enabled
+
+
 def test_one_account_for_both_sides_needs_the_development_flag(loaded):
     text = with_line("", "development_single_account = true").replace("222222222222", "111111111111")
     assert loaded(text).app.account == "111111111111"
@@ -83,7 +88,7 @@ def test_a_file_saved_on_windows_reads_the_same(loaded, encoding):
 
 def test_values_as_people_paste_them_are_tidied(loaded):
     text = TEXT.replace("https://app.example.com", "https://App.example.com/").replace("111111111111", "1111-1111-1111")
-    assert loaded(text) == load(EXAMPLE)
+    assert loaded(text) == loaded(TEXT)
 
 
 def test_a_missing_or_broken_file_is_explained(loaded, tmp_path):

@@ -4,7 +4,6 @@ import json
 import re
 
 import pytest
-from cfnlint.api import ManualArgs, lint
 
 from functions.deletion import issue_receipt
 from infra.settings import ROOT
@@ -25,15 +24,22 @@ def properties(deployment, kind):
     return found
 
 
-def test_cfn_lint_is_clean(deployment):
+@pytest.mark.slow
+def test_cfn_lint_is_clean(deployment, core):
+    from cfnlint.api import ManualArgs, lint  # Slow to import.
+
     # W3005 is a DependsOn that a reference already implies, which CDK writes for every function's role.
     options = ManualArgs(regions=["us-east-1"], ignore_checks=["W3005"])
-    for template in deployment.templates.values():
+    for template in (*deployment.templates.values(), *core.templates.values()):
         assert lint(json.dumps(template), config=options) == []
 
 
+@pytest.mark.slow
+def test_cdk_nag_reports_a_careless_stack(variants):
+    assert "AwsSolutions-SQS4" in (variants / "careless" / "validation-report.json").read_text()
+
+
 def test_cdk_nag_is_clean_and_no_exemption_covers_a_whole_stack(assembly):
-    assert "AwsSolutions-SQS4" in (assembly.with_name("careless") / "validation-report.json").read_text()
     assert json.loads((assembly / "validation-report.json").read_text())["pluginReports"] == []
     exempt = [
         path
@@ -120,6 +126,7 @@ def test_cors_allows_every_method_and_header_that_the_handlers_use(deployment, s
         assert methods <= set(cors["AllowMethods"])
 
 
+@pytest.mark.slow
 def test_every_alarm_has_an_entry_in_the_runbook_and_someone_to_tell(variant):
     alarms = {
         each.properties["AlarmName"].removeprefix("pocketsoc-"): each for each in variant.each("CloudWatch::Alarm")
@@ -133,6 +140,7 @@ def test_every_alarm_has_an_entry_in_the_runbook_and_someone_to_tell(variant):
     assert len(variant.each("CloudWatch::Dashboard")) == 1
 
 
+@pytest.mark.slow
 def test_alarms_watch_every_dead_letter_queue_and_only_events_that_are_logged(variant, source):
     watched = json.dumps(properties(variant, "CloudWatch::Alarm"))
     for queue in variant.each("SQS::Queue"):
@@ -144,6 +152,7 @@ def test_alarms_watch_every_dead_letter_queue_and_only_events_that_are_logged(va
             assert re.search(rf'log(_failure)?\("{event}"', source), event
 
 
+@pytest.mark.slow
 def test_a_domain_is_the_issuer_on_both_sides_and_the_only_way_in(variant):
     for function in ("bridge", "gateway", "account"):
         assert variant.environment(function)["POCKETSOC_BRIDGE_URL"] == "https://id.example.com"
@@ -151,11 +160,13 @@ def test_a_domain_is_the_issuer_on_both_sides_and_the_only_way_in(variant):
     assert len(variant.each("ApiGatewayV2::ApiMapping")) == 2
 
 
+@pytest.mark.slow
 def test_a_new_signing_key_goes_in_front_and_replaces_nothing(deployment, variant):
     before, after = (each.environment("bridge")["POCKETSOC_SIGNING_KEYS"].split(",") for each in (deployment, variant))
     assert after[1:] == before
 
 
+@pytest.mark.slow
 def test_a_restored_table_is_a_new_resource_and_changes_no_export(deployment, variant):
     restored, old = variant.one("DynamoDB::Table", "restored"), deployment.one("DynamoDB::Table", "reflections")
     assert restored.logical_id != old.logical_id
@@ -163,6 +174,7 @@ def test_a_restored_table_is_a_new_resource_and_changes_no_export(deployment, va
     assert variant.templates["PocketSocData"]["Outputs"] == deployment.templates["PocketSocData"]["Outputs"]
 
 
+@pytest.mark.slow
 def test_a_paused_deployment_runs_nothing_but_its_migration(variant):
     running = {f.name for f in variant.each("Lambda::Function") if "ReservedConcurrentExecutions" not in f.properties}
     assert running == {"migrate", "migrate-by-iam", "migration-trigger"}
@@ -172,8 +184,9 @@ def test_a_paused_deployment_runs_nothing_but_its_migration(variant):
     }
 
 
-def test_without_a_nat_gateway_releases_is_not_told_of_claude(assembly):
-    offline = Deployment.read(assembly.with_name("offline"))
+@pytest.mark.slow
+def test_without_a_nat_gateway_releases_is_not_told_of_claude(variants):
+    offline = Deployment.read(variants / "offline")
     assert offline.each("EC2::NatGateway") == offline.each("EC2::InternetGateway") == []
     assert "POCKETSOC_ANTHROPIC_KEY_SECRET" not in offline.environment("releases")
     assert {"database", "dynamodb", "kms", "s3"} <= Network(offline).reached_by(

@@ -11,6 +11,7 @@ from shared.core.errors import Conflict
 from shared.core.log import log
 from shared.erasure.retention_markers import Scope, sweep_for_day
 from shared.erasure.retention_sweep import walk_if_due
+from shared.erasure.stale_markers import remove_stale_markers
 from shared.erasure.thread_purge import purge_thread
 from shared.store.attachment_files import discard
 from shared.store.conversations import Attachment
@@ -49,8 +50,11 @@ def _due_work(vault: Vault, files: Files) -> Steps:
         yield from purge_thread(vault, files, marker.subject)
     for marker in _due(vault, Work.SUMMARY, SUMMARY_OVERDUE):
         _stand_in_for_summary(vault, marker)
+    expiring = any(_due(vault, Work.RETENTION))
     for scope in Scope:
         yield from walk_if_due(vault, scope)
+    if expiring:
+        yield from remove_stale_markers(vault)
     for marker in _due(vault, Work.ATTACHMENT):
         _collect_file(vault, files, marker)
         yield

@@ -31,7 +31,8 @@ class Journey:
         """Whether every promise was kept."""
         self.tell.heading("PocketSoc Privacy: one person's journey")
         claude = "Claude is the real one" if self.box.claude.is_real else "Claude, Clerk and Stripe are stand-ins"
-        self.tell.note(f"The real handlers and a real PostgreSQL, on two pretend AWS accounts. {claude}.")
+        database = " and a real PostgreSQL" if self.box.has_analytics else ""
+        self.tell.note(f"The real handlers{database}, on two pretend AWS accounts. {claude}.")
         for step in (self.sign_in, self.write, self.store, self.analyse, self.ask_for_deletion, self.erase):
             step()
         self.tell.heading("The promises, checked against every table, event, request and log line")
@@ -117,6 +118,10 @@ class Journey:
         self.tell.holds("She reads", read_back)
 
     def analyse(self) -> None:
+        if not self.box.has_analytics:
+            self.tell.step("Analytics is off, so nothing is exported")
+            self.her_anon_id = ""
+            return
         self.tell.step("The ETL runs. She chose consent tier C; a second person stayed at tier A")
         self.box.run_job("etl")
         rows = [row for row in self._look()["analytics"]["anon_messages"] if row["role"] == "user"]

@@ -12,7 +12,7 @@ def deploy(box: Sandbox) -> None:
         "BRIDGE_CONTROL_FUNCTION": function_arn(box.identity, "bridge-control"),
         "FILES_BUCKET": box.app.bucket("files"),
         "RECEIPT_KEYS": box.once(receipt_key),
-        "WITHDRAWALS_QUEUE": box.app.queue("withdrawals"),
+        "WITHDRAWALS_QUEUE": box.withdrawals_queue,
         "SWEEPS_QUEUE": box.app.queue("sweeps"),
     }
     function = box.add_function("account", box.app, handler.build, env)

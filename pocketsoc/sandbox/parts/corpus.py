@@ -6,6 +6,8 @@ from pocketsoc.sandbox.stand_ins.corpus_answers import read_by_keywords
 
 
 def deploy(box: Sandbox) -> None:
+    if not box.has_analytics:
+        return
     env: Env = {
         **box.store_env,
         "CORPUS_BUCKET": box.app.bucket("corpus", object_lock=True),

@@ -17,7 +17,7 @@ def deploy(box: Sandbox) -> None:
         "FILES_BUCKET": box.app.bucket("files"),
         "RECEIPT_KEYS": box.once(receipt_key),
         "ERASURES_QUEUE": box.app.queue("erasures"),
-        "WITHDRAWALS_QUEUE": box.app.queue("withdrawals"),
+        "WITHDRAWALS_QUEUE": box.withdrawals_queue,
     }
     function = box.add_function("deletion", box.app, handler.build, env, timeout=900)
     box.add_job(pending.NAME, "cron(0 3 * * ? *)", function)

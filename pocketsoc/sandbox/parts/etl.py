@@ -8,6 +8,8 @@ from shared.core.runtime import InvocationFailed
 
 
 def deploy(box: Sandbox) -> None:
+    if not box.has_analytics:
+        return
     env: Env = {
         **box.store_env,
         # Deployed, this table must have no backups and no stream, or a salt would outlive its deletion.

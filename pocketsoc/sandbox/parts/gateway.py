@@ -8,7 +8,7 @@ def deploy(box: Sandbox) -> None:
         **box.access_env,
         **box.claude_env,
         "FILES_BUCKET": box.app.bucket("files"),
-        "WITHDRAWALS_QUEUE": box.app.queue("withdrawals"),
+        "WITHDRAWALS_QUEUE": box.withdrawals_queue,
         "SWEEPS_QUEUE": box.app.queue("sweeps"),
     }
     box.app_api.add(handler.ROUTES, box.add_function("gateway", box.app, handler.build, env))

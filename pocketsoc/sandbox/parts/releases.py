@@ -6,6 +6,8 @@ from pocketsoc.sandbox.stand_ins.corpus_answers import fill_a_template
 
 
 def deploy(box: Sandbox) -> None:
+    if not box.has_analytics:
+        return
     env: Env = {
         **box.store_env,
         **box.claude_env,
