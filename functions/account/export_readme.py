@@ -23,7 +23,8 @@ KINDS = {
     "memory": "What outlasts a conversation. `kind` is record, root, echo, context or summary (of a day). Each has a "
     "`text`, and may have a `title`, `namedDoors` (open questions), `documents`, and the threads that it came from.",
     "message": "A message in a thread (`threadId`), oldest first. `role` is user (you) or assistant (Soc). `text` is "
-    "as stored, with private details already replaced; `entityTypes` says of which types. Also the `consentTier` in "
+    "what you read in the app. If you kept your own words, `modelText` is the copy with tokens for private details. "
+    "`replaced` says where details were hidden, and `entityTypes` of which types. Also the `consentTier` in "
     "force, whether a model helped to screen it (`preScreened`), whether it showed signs of a `crisis`, its "
     "`attachmentIds`, and the model's `usage`.",
     "observation": "How a model tagged one of your messages (`id`) for analytics: its `engagement`, its "
@@ -32,8 +33,12 @@ KINDS = {
     "the details themselves.",
     "sealed-field": "A note that one field of a record in the app's own database (`recordId`) went to analytics, so "
     "that it goes only once. `fieldHash` stands for the field's name.",
-    "thread": "A conversation: its `type`, `stage`, `status`, `messageCount` and the model's `usage` (tokens, cost in "
-    "millionths of a US dollar, milliseconds).",
+    "sharing": "The `types` of detail that you let Soc read as you wrote them.",
+    "thread": "A conversation: its `type`, `stage`, `status`, `messageCount`, whether it keeps your own words "
+    "(`keepWords`), and the model's `usage` (tokens, cost in millionths of a US dollar, milliseconds). `crisisUntil` "
+    "is when it last stopped, or will stop, being treated as a crisis.",
+    "token-numbers": "The number in each token, such as [PERSON_1], that Soc reads in place of a detail, under a keyed "
+    "hash of that detail (`byHash`), and the `highest` number of each type.",
     "xp": "The `points` that you earned, and the `reason`.",
 }
 
@@ -67,7 +72,7 @@ A field without a value is left out.
 - Who you are. Your sign-in id, billing id and plan are held apart, by the Bridge, and come from its own
   `GET /v1/identity/export`. The sign-in and payment providers keep their own records.
 - What has expired, and what belonged to a thread that you deleted.
-- The private details that were replaced, and the text of solo threads. Neither was ever stored.
+- Private details that you wrote without keeping your own words, and the text of solo threads. Neither was stored.
 - Encryption keys.
 - The scrubbed copies and figures that analytics and the training corpus derived from these records, as far as your
   consent allowed.

@@ -27,7 +27,11 @@ class Draft(Model):
     screened: Screened = Field(repr=False)
     attachment_ids: Sequence[str] = ()
     solo_history: Sequence[Turn] = Field((), repr=False)
+    solo_findings: Sequence[Sequence[Span]] = ()
+    """For each turn of the history. A released card has none, since its history was already abstracted."""
     crisis: bool = False
+    keep_words: bool = False
+    wants_reply: bool = True
 
 
 class FlaggedItem(Model):

@@ -16,6 +16,7 @@ from shared.services.claude import Turn
 from shared.store.abstractions import SHARD_KEYS
 from shared.store.conversations import Thread, ThreadType
 from shared.store.idempotency import KeyReused, Once
+from shared.store.token_numbers import TokenNumbers
 
 
 def post_message(
@@ -34,7 +35,7 @@ def _post(
     call: GatewayCall, thread_id: str, text: str, history: Sequence[Turn], attachment_ids: Sequence[str], ask: bool
 ) -> Exchange | Card:
     vault, once = call.vault, call.once
-    vault.prefetch(Thread.key(thread_id), *once.sort_keys, *SHARD_KEYS)
+    vault.prefetch(Thread.key(thread_id), *once.sort_keys, *SHARD_KEYS, TokenNumbers.key())
     thread, attempt = vault.require(Thread, thread_id), once.attempt()
     solo = thread.type is ThreadType.SOLO
     if history and not solo:

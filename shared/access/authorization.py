@@ -47,6 +47,10 @@ class Access:
         _, claims = self._tokens.verify(request.bearer_token)
         return self._count_request(claims["sub"], request.headers.get(UNLOCK_HEADER)), claims.get("fva") is True
 
+    def vault_of(self, request: Request) -> Vault | None:
+        """The caller's vault, without its unlock token, for a request that has been counted or refused already."""
+        return self._store.find(self._tokens.verify(request.bearer_token)[1]["sub"])
+
     def once(self, vault: Vault, request: Request) -> Once:
         """Prose is hashed under a key that the lock covers; anything else under one that needs no passphrase."""
         if may_hold_prose(request):

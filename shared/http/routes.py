@@ -28,6 +28,8 @@ from shared.http.response import Response
 F = TypeVar("F", bound=Callable[..., Any])
 Guard = Callable[[Any, Request], Any]
 """Takes the function's dependencies and the request; refuses it, or returns the route function's first argument."""
+OnRefusal = Callable[[Any, Request, Problem], None]
+"""May add fields to any refusal of a route, the guard's and an outage's too. It must not raise."""
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,7 @@ class Route:
     function: Callable[..., Any]
     guard: Guard
     needs_token: bool
+    on_refusal: OnRefusal | None = None
 
     @property
     def key(self) -> str:
@@ -70,10 +73,12 @@ class Routes(list[Route]):
         self._guard = guard
         self._needs_token = needs_token
 
-    def __call__(self, key: str, *, status: int = 200, guard: Guard | None = None) -> Callable[[F], F]:
+    def __call__(
+        self, key: str, *, status: int = 200, guard: Guard | None = None, on_refusal: OnRefusal | None = None
+    ) -> Callable[[F], F]:
         def register(function: F) -> F:
             method, path = key.split()
-            self.append(Route(method, path, status, function, guard or self._guard, self._needs_token))
+            self.append(Route(method, path, status, function, guard or self._guard, self._needs_token, on_refusal))
             return function
 
         return register
@@ -93,15 +98,17 @@ def http_handler(deps: object, routes: Iterable[Route]) -> Handler:
     by_key = {route.key: route for route in routes}
 
     def handle(event: Event, deadline: Deadline) -> dict[str, Any]:
-        route, problem = by_key.get(event["routeKey"]), None
+        route, request, problem = by_key.get(event["routeKey"]), None, None
         try:
             if route is None:
                 raise no_such_route()
-            response = route.answer(deps, Request.from_event(event, deadline))
+            response = route.answer(deps, request := Request.from_event(event, deadline))
         except Exception as error:
-            problem = _as_problem(error)
+            problem = as_problem(error)
             if problem.status >= 500:
                 log_failure("request_failed", error)
+            if route and request and route.on_refusal:
+                route.on_refusal(deps, request, problem)
             response = Response.refusal(problem)
         log_request(route.key if route else "unknown", response.status, problem)
         return response.for_api_gateway()
@@ -109,7 +116,7 @@ def http_handler(deps: object, routes: Iterable[Route]) -> Handler:
     return handle
 
 
-def _as_problem(error: Exception) -> Problem:
+def as_problem(error: Exception) -> Problem:
     if isinstance(error, Problem):
         return error
     if isinstance(error, BotoCoreError | ClientError):

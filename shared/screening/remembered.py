@@ -12,6 +12,7 @@ from shared.pii.spans import EntityType, Span
 from shared.pii.values import BLANK, blank_placeholders
 from shared.screening.ordinary_words import is_ordinary_word
 from shared.store.abstractions import NOT_REMEMBERED, folded_id, remembered_entries
+from shared.store.token_numbers import token_numbers
 from shared.store.vault import Vault
 
 LONGEST_RUN = 6
@@ -24,7 +25,9 @@ _NEVER_LAST = {"and", "at", "but", "for", "in", "is", "it", "my", "of", "that", 
 def hidden_hashes(vault: Vault) -> dict[str, EntityType]:
     """The type of each detail that this person has hidden, by its `abstraction_id`."""
     entries = remembered_entries(vault).values()
-    return {entry.id: entry.type for entry in entries if entry.abstraction and entry.type not in NOT_REMEMBERED}
+    hidden = {key: next(iter(numbers)) for key, numbers in token_numbers(vault).by_hash.items()}
+    hidden |= {entry.id: entry.type for entry in entries if entry.abstraction}
+    return {key: kind for key, kind in hidden.items() if kind not in NOT_REMEMBERED}
 
 
 def find_remembered(vault: Vault, text: str) -> list[Span]:

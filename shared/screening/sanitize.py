@@ -7,10 +7,12 @@ from typing import Self
 
 from shared.core.deadline import Deadline
 from shared.core.ids import new_id
-from shared.pii.spans import NEVER_SEND, EntityType, Span, replace_spans
+from shared.pii.spans import NEVER_SEND, EntityType, Span
 from shared.screening.screener import Screened, Screener
 from shared.store.abstractions import abstraction_id, remembered_entries
 from shared.store.pii_log import PiiAbstractionLog, PiiLogLine, Resolution, Surface
+from shared.store.record import Record
+from shared.store.replacements import Replacement, splice
 from shared.store.sanitized import SANITIZER_ONLY, Sanitized
 from shared.store.vault import Vault
 
@@ -52,6 +54,10 @@ class Rewrite:
 
     texts: list[Sanitized] = field(repr=False)
     outcomes: Counter[tuple[EntityType, Resolution]]
+    replaced: Sequence[Sequence[Replacement]] = ()
+    """For each text."""
+    changes: Sequence[Record] = ()
+    """To be written in one transaction with the texts."""
 
     @property
     def entity_types(self) -> tuple[EntityType, ...]:
@@ -94,15 +100,24 @@ class Choices:
     def rewrite(self, screened: Sequence[Screened]) -> Rewrite:
         outcomes: Counter[tuple[EntityType, Resolution]] = Counter()
 
-        def rewritten(text: str, spans: Sequence[Span]) -> Sanitized:
-            def wording(span: Span) -> str:
+        def rewritten(text: str, spans: Sequence[Span]) -> tuple[Sanitized, list[Replacement]]:
+            wordings = {}
+            for span in sorted(spans):
                 choice = self.choice_for(text, span) or _automatic(span.type)
                 outcomes[span.type, choice.resolution] += 1
-                return choice.wording or span.excerpt(text)
+                if choice.wording:
+                    wordings[span] = choice.wording
+            return with_replacements(text, wordings)
 
-            return Sanitized(replace_spans(text, spans, wording), SANITIZER_ONLY)
+        done = [rewritten(each.text, each.spans) for each in screened]
+        return Rewrite([text for text, _ in done], outcomes, [replaced for _, replaced in done])
 
-        return Rewrite([rewritten(each.text, each.spans) for each in screened], outcomes)
+
+def with_replacements(text: str, wordings: Mapping[Span, str]) -> tuple[Sanitized, list[Replacement]]:
+    """The spans come in order, and are all that is to be hidden in the text."""
+    hidden, places = splice(text, ((span.start, span.end, words) for span, words in wordings.items()))
+    replaced = [Replacement(start=at[0], end=at[1], type=span.type) for span, at in zip(wordings, places, strict=True)]
+    return Sanitized(hidden, SANITIZER_ONLY), replaced
 
 
 def _automatic(kind: EntityType) -> Choice:

@@ -17,6 +17,7 @@ class AuditAction(StrEnum):
     UNLOCKED = "unlocked"
     KEY_ROTATED = "key_rotated"
     RETENTION_CHANGED = "retention_changed"
+    SHARING_CHANGED = "sharing_changed"
     DELETION_REQUESTED = "deletion_requested"
     DELETION_CANCELLED = "deletion_cancelled"
     ERASED = "erased"

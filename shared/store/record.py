@@ -19,6 +19,7 @@ from shared.core import limits
 from shared.core.errors import OverLimit
 from shared.core.models import CODE_PATTERN, Code, Model
 from shared.sealing.cipher import CannotOpen, Cipher
+from shared.store.original import Original
 from shared.store.padding import pad, padded_fields
 from shared.store.sanitized import FROM_STORE, Sanitized
 
@@ -32,7 +33,7 @@ class Part(Model):
 
 
 class Record(Part):
-    """A field is sealed if it can hold `Sanitized` text, or is declared `Sealed`.
+    """A field is sealed if it can hold `Sanitized` text or an `Original`, or is declared `Sealed`.
 
     Any other string must be a `Code`, an enum or a literal.
     """
@@ -76,9 +77,9 @@ class Record(Part):
 
         widths = padded_fields(type(self))
         sealed = {name: seal(name) for name in sealed_fields(type(self)) & fields.keys() - widths.keys()}
+        sealed |= {name: seal(name, width) for name, width in widths.items()}
         if sum(map(len, sealed.values())) > limits.RECORD_BYTES:  # Past 4 MB DynamoDB's refusal is another one.
             raise OverLimit("record_too_large", limits.RECORD_BYTES, "bytes in one stored record")
-        sealed |= {name: seal(name, width) for name, width in widths.items()}
         return {
             **fields,
             **({"sealed": sealed} if sealed else {}),
@@ -142,4 +143,4 @@ def _holds_prose(annotation: Any, field: str) -> bool:
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         return bool(sealed_fields(annotation))
     found = [_holds_prose(argument, field) for argument in arguments]
-    return annotation is Sanitized or any(found)
+    return annotation in (Sanitized, Original) or any(found)
