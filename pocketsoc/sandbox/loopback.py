@@ -5,7 +5,7 @@ import socket
 import socketserver
 import threading
 from collections.abc import Callable, Mapping
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import dataclass, field
 from http.server import BaseHTTPRequestHandler
 from typing import Any
@@ -15,6 +15,7 @@ from shared.core.errors import Problem
 from shared.core.log import log_failure
 from shared.http.request import body_too_large
 from shared.http.response import Response
+from shared.http.streaming import StreamedResponse
 
 LARGEST_BODY = 10 * 1024 * 1024  # As API Gateway.
 LARGEST_DISCARDED_BODY = 10 * LARGEST_BODY
@@ -59,15 +60,29 @@ class _Connection(BaseHTTPRequestHandler):
             log_failure("sandbox_failed", error)
             response = Response.refusal(Problem(500, "internal_error", "The sandbox failed."))
         self.send_response(response.status)
+        if isinstance(response, StreamedResponse):
+            self._send_chunks(response)
+            return
         sent = {"content-type": response.content_type} if response.body else {}
-        sent |= {"content-length": str(len(response.body)), **response.headers}
-        for name, value in (sent | ({"connection": "close"} if self.close_connection else {})).items():
-            self.send_header(name, value)
-        self.end_headers()
+        self._send_headers({**sent, "content-length": str(len(response.body)), **response.headers})
         if self.command != "HEAD":
             self.wfile.write(response.body)
 
     do_GET = do_HEAD = do_POST = do_PUT = do_PATCH = do_DELETE = do_OPTIONS = do_TRACE = _serve  # noqa: N815
+
+    def _send_headers(self, headers: dict[str, str]) -> None:
+        for name, value in (headers | ({"connection": "close"} if self.close_connection else {})).items():
+            self.send_header(name, value)
+        self.end_headers()
+
+    def _send_chunks(self, response: StreamedResponse) -> None:
+        with closing(response.chunks):
+            self._send_headers(
+                {"content-type": response.content_type, "transfer-encoding": "chunked", **response.headers}
+            )
+            for chunk in filter(None, response.chunks):  # An empty chunk would end the body.
+                self.wfile.write(b"%x\r\n%s\r\n" % (len(chunk), chunk))
+        self.wfile.write(b"0\r\n\r\n")
 
     def _read_body(self) -> bytes:
         keep_open, self.close_connection = not self.close_connection, True  # Until the whole body has been read.

@@ -1,50 +1,35 @@
 """Calls to Claude, direct or through Bedrock, that end by their deadline and quote nothing when they fail."""
 
+import json
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import closing
 from dataclasses import dataclass, field
-from enum import StrEnum
-from functools import cached_property
-from typing import Any, Literal, Self, TypeVar
+from typing import Self, TypeVar
 
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel
 
 from shared.core.deadline import Deadline
-from shared.core.errors import Unavailable
-from shared.core.log import log, quiet_libraries
-from shared.core.models import Code
 from shared.core.runtime import Runtime
-from shared.core.settings import Settings
+from shared.services.claude_http import (
+    ClaudeFailed,
+    ClaudeSettings,
+    Failure,
+    Json,
+    MessagesApi,
+    Reply,
+    worth_retrying,
+)
+from shared.services.claude_models import traits_of
+from shared.services.claude_schemas import in_declared_case, schema_of
+
+__all__ = ["Claude", "ClaudeFailed", "ClaudeSettings", "Completion", "Failure", "Turn"]
 
 M = TypeVar("M", bound=BaseModel)
-ATTEMPTS = 2
-RETRY_PAUSE_SECONDS = 0.25
-SHORTEST_CALL_SECONDS = 0.2
-
-
-class ClaudeSettings(Settings):
-    claude_provider: Literal["anthropic", "bedrock"] = "anthropic"
-    anthropic_key_secret: str | None = None
-    anthropic_base_url: str | None = None
-    soc_model: Code | None = None
-    haiku_model: Code | None = None
-
-
-class Failure(StrEnum):
-    BUSY = "busy"
-    UNREACHABLE = "unreachable"
-    OUT_OF_TIME = "out_of_time"
-    REJECTED = "rejected"
-    REFUSED = "refused"
-    CUT_OFF = "cut_off"
-    MALFORMED = "malformed"
-
-
-class ClaudeFailed(Unavailable):
-    def __init__(self, reason: Failure) -> None:
-        super().__init__("model")
-        self.reason = reason
-        log("claude_failed", reason=reason)
+CACHED = {"cache_control": {"type": "ephemeral"}}
+THINKING_TOKENS = 4_096
+"""Added to max_tokens for a model whose thinking cannot be turned off."""
+OUT_OF_ROOM = ("max_tokens", "model_context_window_exceeded")
 
 
 @dataclass(frozen=True)
@@ -57,18 +42,22 @@ class Turn:
 class Completion:
     text: str = field(repr=False)
     input_tokens: int
+    """The whole prompt, including the parts that were written to or read from the cache."""
     output_tokens: int
     latency_ms: int
+    truncated: bool = False
+    """The reply reached its token limit and stops short."""
+    cache_write_tokens: int = 0
+    cache_read_tokens: int = 0
 
 
 class Claude:
     def __init__(self, runtime: Runtime, settings: ClaudeSettings) -> None:
-        self._runtime = runtime
-        self._settings = settings
-        self._on_bedrock = settings.claude_provider == "bedrock"
-        self._api_key = runtime.secret(settings.anthropic_key_secret or "")
-        vendor = "anthropic." if self._on_bedrock else ""
-        self.soc_model = settings.soc_model or f"{vendor}claude-sonnet-4-6"
+        self.api = MessagesApi(runtime, settings)
+        self._cache_conversations = settings.cache_conversations
+        # Bedrock serves Sonnet 4.6 only through an inference profile, which may send text to another Region.
+        sonnet, vendor = ("sonnet-5", "anthropic.") if self.api.on_bedrock else ("sonnet-4-6", "")
+        self.soc_model = settings.soc_model or f"{vendor}claude-{sonnet}"
         self.haiku_model = settings.haiku_model or f"{vendor}claude-haiku-4-5"
 
     @classmethod
@@ -77,80 +66,119 @@ class Claude:
         configured = settings.claude_provider == "bedrock" or settings.anthropic_key_secret
         return cls(runtime, settings) if configured else None
 
-    def converse(self, system: str, turns: Sequence[Turn], deadline: Deadline, max_tokens: int = 1_024) -> Completion:
+    def converse(
+        self,
+        system: str,
+        turns: Sequence[Turn],
+        deadline: Deadline,
+        *,
+        stable_system: str = "",
+        model: str | None = None,
+        max_tokens: int = 1_024,
+        on_text: Callable[[str], None] | None = None,
+    ) -> Completion:
+        """Claude's next turn. `on_text` gets it in pieces as it is written, and the call can still fail after that.
+
+        `stable_system` is the part of the prompt that is the same for everyone. It goes first and is marked for
+        caching, as is the conversation so far.
+        """
         started = time.monotonic()
-        messages = [{"role": turn.role, "content": turn.text} for turn in turns]
-        reply = self._create(
-            deadline, "end_turn", model=self.soc_model, system=system, messages=messages, max_tokens=max_tokens
+        request = _request(model or self.soc_model, system, turns, max_tokens)
+        if stable_system:
+            request["system"] = [_text_block(stable_system) | CACHED, *([_text_block(system)] if system else [])]
+            if self._cache_conversations and self.api.on_bedrock:  # It takes the mark on a block only.
+                request["messages"][-1]["content"] = [_text_block(turns[-1].text) | CACHED]
+            elif self._cache_conversations:
+                request |= CACHED
+        if on_text:
+            message = _streamed_message(self._send(request | {"stream": True}, deadline), on_text)
+        else:
+            message = self._send(request, deadline).json()
+        _require_stop(message, "end_turn", *OUT_OF_ROOM)
+        truncated = message["stop_reason"] in OUT_OF_ROOM
+        if not (text := _text_of(message)).strip():
+            raise ClaudeFailed(Failure.CUT_OFF if truncated else Failure.MALFORMED)
+        usage = message.get("usage") or {}
+        written, read = usage.get("cache_creation_input_tokens") or 0, usage.get("cache_read_input_tokens") or 0
+        return Completion(
+            text,
+            input_tokens=usage.get("input_tokens", 0) + written + read,
+            output_tokens=usage.get("output_tokens", 0),
+            latency_ms=round((time.monotonic() - started) * 1000),
+            truncated=truncated,
+            cache_write_tokens=written,
+            cache_read_tokens=read,
         )
-        if not (text := _text_of(reply)).strip():
-            raise ClaudeFailed(Failure.MALFORMED)
-        latency_ms = round((time.monotonic() - started) * 1000)
-        return Completion(text, reply.usage.input_tokens, reply.usage.output_tokens, latency_ms)
 
     def extract(
         self, shape: type[M], system: str, text: str, deadline: Deadline, *, model: str, max_tokens: int = 4_096
     ) -> M:
         """Claude's answer about `text`, in the given shape. A shape must not hold a `dict` field."""
-        from anthropic import transform_schema
-
-        schema = transform_schema(shape)
-        messages = [{"role": "user", "content": text}]
-        request: dict[str, Any] = {"model": model, "system": system, "messages": messages, "max_tokens": max_tokens}
+        schema, name = schema_of(shape), shape.__name__
+        request = _request(model, system, [Turn("user", text)], max_tokens)
+        if not self.api.on_bedrock:
+            request["output_config"] = {"format": {"type": "json_schema", "schema": schema}}
+        else:  # Bedrock has structured output for only some models and endpoints, and tools for all.
+            request["tools"] = [{"name": name, "input_schema": schema}]
+            if traits_of(model).forced_tool:
+                request["tool_choice"] = {"type": "tool", "name": name}
+            else:
+                request["system"] += f"\n\nAnswer only by calling the {name} tool, once."
+        message = self._send(request, deadline).json()
+        _require_stop(message, "end_turn", "tool_use")
         try:
-            if self._on_bedrock:  # Structured output is not known to work there; a forced tool call is.
-                tool = {"name": shape.__name__, "input_schema": schema}
-                choice = {"type": "tool", "name": shape.__name__}
-                reply = self._create(deadline, "tool_use", tools=[tool], tool_choice=choice, **request)
-                return shape.model_validate(next((b.input for b in reply.content if b.type == "tool_use"), None))
-            output = {"format": {"type": "json_schema", "schema": schema}}
-            return shape.model_validate_json(
-                _text_of(self._create(deadline, "end_turn", output_config=output, **request))
-            )
-        except ValidationError:
+            calls = [block["input"] for block in message["content"] if block["type"] == "tool_use"]
+            answer = calls[0] if calls else json.loads(_text_of(message))
+            return shape.model_validate(in_declared_case(answer, schema, schema))
+        except (ValueError, KeyError, TypeError):
             raise ClaudeFailed(Failure.MALFORMED) from None
 
-    def _create(self, deadline: Deadline, expected_stop: str, **request: Any) -> Any:
-        import anthropic
-
-        client = self._client if self._on_bedrock else self._client.with_options(api_key=self._api_key())
-        failure, pause = Failure.OUT_OF_TIME, 0.0
-        for _ in range(ATTEMPTS):
-            if deadline.seconds_left < pause + SHORTEST_CALL_SECONDS:
-                break
-            time.sleep(pause)
-            try:
-                reply = client.messages.create(timeout=deadline.seconds_left, **request)
-            except anthropic.APIStatusError as error:
-                if error.status_code not in (408, 409, 429) and error.status_code < 500:
-                    raise ClaudeFailed(Failure.REJECTED) from None
-                asked = error.response.headers.get("retry-after", "")
-                failure, pause = Failure.BUSY, float(asked) if asked.isdecimal() else RETRY_PAUSE_SECONDS
-            except anthropic.APIConnectionError:
-                failure, pause = Failure.UNREACHABLE, RETRY_PAUSE_SECONDS
-            except (anthropic.APIError, ValueError):
-                raise ClaudeFailed(Failure.MALFORMED) from None
-            else:
-                stop = getattr(reply, "stop_reason", None)
-                if stop == expected_stop:
-                    return reply
-                raise ClaudeFailed(Failure.REFUSED if stop == "refusal" else Failure.CUT_OFF)
-        raise ClaudeFailed(failure)
-
-    @cached_property
-    def _client(self) -> Any:
-        import anthropic  # Slow to import, and many requests never need it.
-
-        quiet_libraries()  # The import applies ANTHROPIC_LOG.
-        options: dict[str, Any] = {
-            "base_url": self._settings.anthropic_base_url,
-            "max_retries": 0,  # The SDK would obey any `retry-after`, however far past our deadline.
-            "open_telemetry": False,
-        }
-        if self._on_bedrock:
-            return anthropic.AnthropicBedrockMantle(aws_region=self._runtime.aws.region_name, **options)
-        return anthropic.Anthropic(api_key=self._api_key(), **options)
+    def _send(self, request: Json, deadline: Deadline) -> Reply:
+        reply = self.api.send(request, deadline)
+        if reply.status != 200:
+            reply.close()
+            raise ClaudeFailed(Failure.BUSY if worth_retrying(reply.status) else Failure.REJECTED, reply.status)
+        return reply
 
 
-def _text_of(reply: Any) -> str:
-    return "".join(block.text for block in reply.content or () if block.type == "text")
+def _request(model: str, system: str, turns: Sequence[Turn], max_tokens: int) -> Json:
+    """`max_tokens` is all for the answer: thinking is turned off where it can be, and given its own room elsewhere."""
+    messages = [{"role": turn.role, "content": turn.text} for turn in turns]
+    request: Json = {"model": model, "system": system, "messages": messages, "max_tokens": max_tokens}
+    thinking = traits_of(model).thinking
+    if thinking == "always":
+        request["max_tokens"] += THINKING_TOKENS
+    elif thinking != "off":
+        request["thinking"] = {"type": thinking}
+    return request
+
+
+def _streamed_message(reply: Reply, on_text: Callable[[str], None]) -> Json:
+    pieces: list[str] = []
+    usage: Json = {}
+    stop_reason = None
+    with closing(reply):
+        for event in reply.events():
+            if event["type"] == "error":
+                raise ClaudeFailed(Failure.BUSY)
+            delta = event.get("delta", {})
+            counts = event.get("message", event).get("usage") or {}
+            usage |= {name: count for name, count in counts.items() if count is not None}
+            stop_reason = delta.get("stop_reason", stop_reason)
+            if piece := delta.get("text"):
+                pieces.append(piece)
+                on_text(piece)
+    return {"content": [_text_block("".join(pieces))], "usage": usage, "stop_reason": stop_reason}
+
+
+def _require_stop(message: Json, *expected: str) -> None:
+    if (stop := message.get("stop_reason")) not in expected:
+        raise ClaudeFailed(Failure.REFUSED if stop == "refusal" else Failure.CUT_OFF)
+
+
+def _text_block(text: str) -> Json:
+    return {"type": "text", "text": text}
+
+
+def _text_of(message: Json) -> str:
+    return "".join(block["text"] for block in message.get("content") or () if block["type"] == "text")

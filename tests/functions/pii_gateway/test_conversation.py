@@ -72,7 +72,7 @@ def test_a_reply_is_scanned_before_it_is_stored(box, person, thread):
 @pytest.mark.parametrize("key", ["retry-1", None])
 @pytest.mark.parametrize(
     "failure",
-    [overloaded, lambda body: api_message(body, "No.", "refusal"), lambda body: api_message(body, "I", "max_tokens")],
+    [overloaded, lambda body: api_message(body, "No.", "refusal"), lambda body: api_message(body, "", "max_tokens")],
 )
 def test_a_failed_reply_keeps_the_message_and_a_repeat_resumes_it(box, person, thread, key, failure):
     box.claude.fault = only_for(None, failure)

@@ -103,9 +103,9 @@ def test_with_a_key_claude_is_relayed_to_and_the_key_stays_out_of_the_xray():
     anthropic = ClaudeStandIn()
     anthropic.reply = lambda _: "From the far side."
     relay = ClaudeStandIn("sk-ant-test", anthropic.url)
-    asked = {"model": "m", "messages": [{"role": "user", "content": "Hello"}]}
+    asked = {"model": "m", "max_tokens": 9, "messages": [{"role": "user", "content": "Hello"}]}
 
-    reply = httpx.post(f"{relay.url}/v1/messages", json=asked).json()
+    reply = httpx.post(f"{relay.url}/v1/messages", json=asked, headers={"anthropic-version": "2026-10-21"}).json()
     anthropic.close()
     relay.close()
 
