@@ -5,8 +5,9 @@ from collections.abc import Callable
 
 from functions.bridge.pending_work import settle
 from functions.bridge.sign_in import account_deleted
-from functions.bridge.slot import FREE_TIER, Slot, State
+from functions.bridge.slot import Slot, State
 from functions.bridge.stripe_api import StripeFailed
+from functions.bridge.tiers import STILL_BILLED
 from functions.bridge.wiring import Core
 from shared.core.deadline import Deadline
 from shared.core.errors import Conflict, Problem
@@ -18,7 +19,7 @@ def start_checkout(core: Core, pseudo_id: str, price: str, return_url: str, dead
         subscriptions = core.stripe.subscriptions(slot.stripe_customer_id, deadline)
         if subscriptions is None:
             slot = _refresh(core, pseudo_id, deadline)
-        elif core.tiers.paid_for(subscriptions) != FREE_TIER:
+        elif any(subscription.status in STILL_BILLED for subscription in subscriptions):
             raise Problem(409, "already_subscribed", "There is a subscription already. Change it in the portal.")
     url = core.stripe.checkout_url(_customer(core, slot, deadline), price, return_url, deadline)
     _active(core.mapping.linked_slot(pseudo_id))  # A hold that began meanwhile could not have expired this checkout.

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from functions.bridge.tiers import Subscription
 from shared.core.deadline import Deadline
 from shared.core.errors import Unavailable
-from shared.core.log import log, log_failure
+from shared.core.log import log_failure, log_refusal
 
 if TYPE_CHECKING:
     from stripe._v1_services import V1Services
@@ -28,9 +28,10 @@ class StripeFailed(Unavailable):
 
 
 class StripeApi:
-    def __init__(self, api_key: Callable[[], str], url: str) -> None:
+    def __init__(self, api_key: Callable[[], str], url: str, *, managed_payments: bool) -> None:
         self._api_key = api_key
         self._url = url
+        self._managed_payments = managed_payments
 
     def create_customer(self, idempotency_key: str, deadline: Deadline) -> str:
         with self._calling(deadline) as v1:
@@ -74,6 +75,8 @@ class StripeApi:
                     "customer": customer,
                     "line_items": [{"price": price, "quantity": 1}],
                     "metadata": {"price": price},
+                    # Always stated: some accounts have it on by default, and it refuses a product without a tax code.
+                    "managed_payments": {"enabled": self._managed_payments},
                     "success_url": return_url,
                     "cancel_url": return_url,
                 }
@@ -90,7 +93,8 @@ class StripeApi:
 
     def stop_charges(self, subscription: Subscription, deadline: Deadline) -> None:
         """Pausing leaves a cancellation alone. It does not stop the retries of earlier invoices, so those are next."""
-        if not subscription.collection_paused:
+        # A paused subscription makes no invoices. If it resumes, that webhook brings us here again.
+        if not subscription.collection_paused and subscription.status != "paused":
             pause = {"pause_collection": {"behavior": "keep_as_draft"}, "metadata": {HOLD_MARK: "yes"}}
             self._update_subscription(subscription, pause, deadline)
         for invoice in self._unpaid_invoices(subscription, deadline):
@@ -159,7 +163,7 @@ class StripeApi:
             yield client.v1
         except stripe.StripeError as error:
             log_failure("stripe_failed", error)
-            log("stripe_answered", status=error.http_status)
+            log_refusal("stripe_answered", error.http_status, error.code, getattr(error, "param", None))
             raise StripeFailed(replayed=(error.headers or {}).get("Idempotent-Replayed") == "true") from None
 
 

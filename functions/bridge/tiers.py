@@ -9,8 +9,9 @@ from shared.core.errors import Problem
 from shared.core.log import log
 
 IN_GOOD_STANDING = ("active", "trialing")
-STILL_BILLED = (*IN_GOOD_STANDING, "past_due", "unpaid")
-KNOWN_STATUSES = (*STILL_BILLED, "incomplete", "incomplete_expired", "paused", "canceled")
+STILL_BILLED = (*IN_GOOD_STANDING, "past_due", "unpaid", "paused")
+"""Each can still lead to a charge: a paused subscription's open invoice stays collectible."""
+KNOWN_STATUSES = (*STILL_BILLED, "incomplete", "incomplete_expired", "canceled")
 
 
 @dataclass(frozen=True, repr=False)

@@ -40,7 +40,11 @@ def wire_core(runtime: Runtime) -> Core:
         Mapping(Table(runtime, settings.identity_table), runtime.now),
         Events(runtime, settings.event_bus),
         ClerkApi(runtime.secret(settings.clerk_key_secret), settings.clerk_api_url),
-        StripeApi(runtime.secret(settings.stripe_key_secret), settings.stripe_api_url),
+        StripeApi(
+            runtime.secret(settings.stripe_key_secret),
+            settings.stripe_api_url,
+            managed_payments=settings.stripe_managed_payments,
+        ),
         Tiers(settings),
         runtime.now,
     )

@@ -1,6 +1,7 @@
 """Structured logs that cannot hold a person's text: a field is a number, a flag or a member of an enum."""
 
 import logging
+import re
 import traceback
 from collections.abc import Mapping
 from contextvars import ContextVar
@@ -19,6 +20,8 @@ TALKATIVE_LIBRARIES = (
     *("anthropic", "boto3", "botocore", "clerk_backend_api", "httpcore", "httpcore2", "httpx", "httpx2"),
     *("presidio-analyzer", "presidio-anonymizer", "psycopg", "stripe", "urllib3"),
 )
+API_NAME = re.compile(r"[a-z_]{1,64}(\[([a-z_]{1,64}|[0-9]{1,2})\]){0,5}")
+"""As `resource_missing` or `line_items[0][price]`. It fits no sentence, address or generated id."""
 
 invocation: ContextVar[dict[str, str]] = ContextVar("invocation")
 _logger = Logger(service=LOGGER_NAME)
@@ -47,6 +50,15 @@ def log_failure(event: LiteralString, error: BaseException) -> None:
     elif isinstance(error, Problem):
         fields["code"] = error.code
     _write(logging.ERROR, event, fields)
+
+
+def log_refusal(event: LiteralString, status: int | None, code: object, parameter: object) -> None:
+    """Another service's error code and the parameter at fault. Either is left out unless it looks like an API name."""
+    names = {"code": code, "parameter": parameter}
+    safe = {
+        field: name if isinstance(name, str) and API_NAME.fullmatch(name) else None for field, name in names.items()
+    }
+    _write(logging.INFO, event, {"status": status, **safe})
 
 
 def log_request(route_template: str, status: int, problem: Problem | None) -> None:

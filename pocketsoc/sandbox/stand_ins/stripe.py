@@ -29,15 +29,15 @@ ID_PREFIXES = {
 LISTS = {"/v1/subscriptions": "subscription", "/v1/invoices": "invoice", "/v1/checkout/sessions": "checkout.session"}
 
 
-def stripe_error(status: int, code: str, headers: Mapping[str, str] | None = None, message: str = "") -> Response:
+def stripe_error(status: int, code: str, headers: Mapping[str, str] | None = None, **details: str) -> Response:
     kind = "api_error" if status >= 500 else "invalid_request_error"
     error = {"type": "idempotency_error" if code == "idempotency_error" else kind, "code": code}
-    return json_response({"error": error | {"message": message or code}}, status, headers)
+    return json_response({"error": error | {"message": code} | details}, status, headers)
 
 
 class Refused(Exception):
-    def __init__(self, status: int, code: str, message: str) -> None:
-        self.response = stripe_error(status, code, message=message)
+    def __init__(self, status: int, code: str, message: str, param: str = "id") -> None:
+        self.response = stripe_error(status, code, message=message, param=param)
 
 
 class StripeStandIn(StandIn):
@@ -47,6 +47,7 @@ class StripeStandIn(StandIn):
         self.objects: dict[str, Object] = {}
         self.send_webhook = send_webhook
         self.largest_page = 100
+        self.prices_with_tax_codes: set[str] = set()
         self._pages_url = pages_url
         self._prices = prices
         self._first_answers: dict[str, tuple[object, Response]] = {}
@@ -153,9 +154,13 @@ class StripeStandIn(StandIn):
     def _create_checkout(self, form: Form) -> Object:
         customer, price = self.find("customer", form["customer"])["id"], form["line_items[0][price]"]
         if price not in self._prices:
-            raise Refused(400, "resource_missing", f"No such price: '{price}'")
+            raise Refused(400, "resource_missing", f"No such price: '{price}'", "line_items[0][price]")
+        managed = form.get("managed_payments[enabled]", "true").lower() == "true"  # As on some new accounts.
+        if managed and price not in self.prices_with_tax_codes:
+            raise Refused(400, "parameter_missing", "Managed Payments needs a product tax code.", "line_items[0]")
         urls = {name: form[name] for name in ("success_url", "cancel_url")}
         session = self.add("checkout.session", customer=customer, price=price, status="open", **urls)
+        session["managed_payments"] = {"enabled": managed}
         session["url"] = f"{self._pages_url}/checkout/{session['id']}"
         return _with_metadata(session, form)
 
@@ -178,6 +183,8 @@ class StripeStandIn(StandIn):
             if subscription["status"] in ("canceled", "incomplete", "incomplete_expired"):
                 raise Refused(400, "subscription_not_updatable", "Only its metadata can be updated.")
             behavior = form.get("pause_collection[behavior]")
+            if behavior and subscription["status"] == "paused":  # Stripe's documents do not say that it is allowed.
+                raise Refused(400, "subscription_not_updatable", "It is paused already.", "pause_collection")
             subscription["pause_collection"] = {"behavior": behavior} if behavior else None
         return self.change(_with_metadata(subscription, form))
 

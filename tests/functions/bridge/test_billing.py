@@ -6,7 +6,7 @@ import pytest
 
 from pocketsoc.sandbox.stand_ins.stripe import stripe_error
 from tests.functions.bridge.acting import break_aws, checkout, command, customer_of, slot_of, subscribe, tier_of
-from tests.support import at_once, refusal
+from tests.support import at_once, logged, refusal
 
 
 def test_subscribing_and_cancelling_in_a_browser(box, person):
@@ -61,6 +61,38 @@ def test_only_one_checkout_is_open_at_a_time(person):
 def test_a_subscriber_cannot_buy_again_even_before_the_webhook_arrives(person, withheld):
     subscribe(person)
     assert refusal(checkout(person)) == (409, "already_subscribed")
+
+
+@pytest.mark.parametrize("status", ["paused", "unpaid", "past_due"])
+def test_a_subscription_that_pays_for_nothing_but_can_still_be_billed_bars_a_second(person, reconfigure, status):
+    reconfigure(PAST_DUE_KEEPS_TIER="false")
+    subscribe(person, status=status)
+    assert (tier_of(person), refusal(checkout(person))) == ("free", (409, "already_subscribed"))
+
+
+@pytest.mark.parametrize("status", ["incomplete", "incomplete_expired", "canceled"])
+def test_a_subscription_that_never_began_or_has_ended_bars_nothing(person, status):
+    subscribe(person, status=status)
+    assert checkout(person).status_code == 200
+
+
+def test_managed_payments_is_off_unless_set_and_its_refusal_is_logged_by_name(box, stripe, person, other, reconfigure):
+    def managed(who):
+        return stripe.all("checkout.session", url=checkout(who).json()["url"])[0]["managed_payments"]["enabled"]
+
+    assert managed(person) is False
+    reconfigure(STRIPE_MANAGED_PAYMENTS="true")
+    assert refusal(checkout(other)) == (503, "stripe_unavailable")
+    (line,) = logged(box, "stripe_answered")
+    assert (line["status"], line["code"], line["parameter"]) == (400, "parameter_missing", "line_items[0]")
+    stripe.prices_with_tax_codes.add("price_plus")
+    assert managed(other) is True
+
+
+def test_an_id_in_the_place_of_a_code_or_parameter_is_not_logged(box, stripe, person):
+    stripe.fault = lambda _: stripe_error(400, "No such customer", param="customers[cus_NffrFeUfNV2Hib]")
+    checkout(person)
+    assert [(line["code"], line["parameter"]) for line in logged(box, "stripe_answered")] == [(None, None)]
 
 
 def test_a_customer_deleted_in_the_dashboard_is_replaced(stripe, person, withheld):

@@ -39,6 +39,18 @@ def test_hold_stops_every_charge_and_release_resumes_them(box, stripe, person):
     assert command(person, "forget") == "too_early"
 
 
+def test_a_hold_stops_a_paused_subscriptions_invoice_and_its_resumption(box, stripe, person):
+    subscription = subscribe(person, status="paused")
+    invoice = add_invoice(stripe, subscription, "open", True)
+    command(person, "hold")
+    assert (invoice["auto_advance"], slot_of(person)["owed"]) == (False, [])
+    stripe.change(subscription, status="active")
+    box.delivery.settle()
+    assert subscription["pause_collection"]
+    command(person, "release")
+    assert (invoice["auto_advance"], subscription["pause_collection"]) == (True, None)
+
+
 def test_a_person_on_hold_can_sign_in_and_open_the_portal_but_not_buy(person):
     opened_before, pseudo_id = checkout(person).json()["url"], person.pseudo_id
     command(person, "hold")
