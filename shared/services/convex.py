@@ -1,7 +1,10 @@
 """The app account's line to the HTTP actions in integrations/convex/."""
 
+import base64
 import json
+import math
 import re
+import struct
 from collections.abc import Iterator, Sequence
 from typing import Annotated, Any, Literal, Self, TypeVar
 
@@ -64,6 +67,16 @@ class Wiped(Answer):
     done: bool
 
 
+def _readable_number(value: dict[str, Any]) -> object:
+    """Convex sends a number that JSON lacks as eight bytes in base64. Bytes themselves stay as {"$bytes": base64}."""
+    if value.keys() == {"$integer"}:
+        return struct.unpack("<q", base64.b64decode(value["$integer"]))[0]
+    if value.keys() == {"$float"}:
+        (number,) = struct.unpack("<d", base64.b64decode(value["$float"]))
+        return number if math.isfinite(number) else json.dumps(number)  # "NaN", "Infinity" or "-Infinity".
+    return value
+
+
 A = TypeVar("A", bound=Answer)
 
 
@@ -108,8 +121,8 @@ class Convex:
             url = f"{self._url}/pocketsoc/v1/{action}"
             response = self._http.request("POST", url, json=body, headers=headers, timeout=timeout)
             if response.status == 200:
-                return shape.model_validate(json.loads(response.data), strict=True)
+                return shape.model_validate(json.loads(response.data, object_hook=_readable_number), strict=True)
             log("convex_refused", status=response.status)
-        except (urllib3.exceptions.HTTPError, ValidationError, ValueError) as error:
+        except (urllib3.exceptions.HTTPError, ValidationError, ValueError, TypeError, struct.error) as error:
             log_failure("convex_call_failed", error)
         raise Unavailable("convex")

@@ -1,5 +1,12 @@
 import { convexTest } from "convex-test";
-import schema from "../convex/schema";
+import { defineSchema, defineTable } from "convex/server";
+import { v } from "convex/values";
+import { BY_OWNER } from "../convex/pocketsoc/tables";
+import example from "../convex/schema";
+
+/** With a field for the kinds of value that an app's own tables may have and the examples lack. */
+const goals = defineTable({ ...example.tables.goals.validator.fields, extra: v.optional(v.any()) });
+const schema = defineSchema({ ...example.tables, goals: goals.index("by_owner", BY_OWNER) });
 
 const modules = {
   "./_generated/api.ts": () => import("../convex/_generated/api"),

@@ -3,6 +3,7 @@ import { createServer } from "node:http";
 import { registerHooks } from "node:module";
 import { text } from "node:stream/consumers";
 import { makeFunctionReference } from "convex/server";
+import { convexToJson, jsonToConvex } from "convex/values";
 
 // Node runs TypeScript, but wants the extension that Convex's bundler lets an import leave out.
 registerHooks({ resolve: (name, context, next) => next(/^\..*\/\w+$/.test(name) ? `${name}.ts` : name, context) });
@@ -18,7 +19,7 @@ const CONTROLS = {
 
 async function answer({ url, method, headers }, body) {
   try {
-    if (url in CONTROLS) return Response.json(await CONTROLS[url](JSON.parse(body)));
+    if (url in CONTROLS) return Response.json(convexToJson(await CONTROLS[url](jsonToConvex(JSON.parse(body)))));
     return await t.fetch(url, { method, headers, body });
   } catch (error) {
     return Response.json(error.data ?? { message: error.message }, { status: 500 });

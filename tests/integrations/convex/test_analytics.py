@@ -8,7 +8,7 @@ from pocketsoc.sandbox.visitor import Visitor
 from shared.core.runtime import InvocationFailed
 from tests.functions.account.locks import least_kdf, lock  # noqa: F401
 from tests.functions.etl.looking import CALM, go_to_next_month, markers_of, rows_of, texts_of
-from tests.integrations.convex.deployment import sealed_entry
+from tests.integrations.convex.deployment import BEYOND_JSON, sealed_entry
 from tests.support import aws_error
 
 LATER = "Slow mornings help."
@@ -40,6 +40,15 @@ def test_a_row_holds_no_more_than_was_agreed_when_sealed_and_ever_since(box, con
     assert tiers_of(other) == [("A", 7, None)]
     assert tiers_of(locked) == [("A", None, None)]
     assert not any(real in str(rows_of(person)) for real in (person.pseudo_id, early["recordId"]))
+
+
+def test_values_that_json_lacks_do_not_stop_a_rows_export(box, convex, person):
+    person.consent("C")
+    convex.plant(person, 1, "goals", done=False, extra=BEYOND_JSON, **sealed_entry(person, text=LATER))
+
+    box.run_job("etl")
+
+    assert tiers_of(person) == [("C", 3, LATER)]
 
 
 def test_a_chosen_record_id_neither_collides_nor_reveals_an_anon_id(box, convex, person, other):

@@ -18,7 +18,7 @@ from shared.services.convex import Convex
 from tests.functions.account.locks import EXPORT, PARTS, records, unzipped
 from tests.functions.deletion import erasing
 from tests.functions.deletion.erasing import DELETION, ask, fetch, receipt_of, run_worker
-from tests.integrations.convex.deployment import SECRET, sealed_entry
+from tests.integrations.convex.deployment import BEYOND_JSON, SECRET, sealed_entry
 from tests.support import logged, refusal
 
 CALM = "I feel calmer after a long walk \N{HERB}"
@@ -64,6 +64,15 @@ def test_each_is_repeated_until_convex_acknowledges(box, convex, person, method,
     convex.requests.clear()
     holds(box)
     assert convex.requests == []
+
+
+def test_values_that_json_lacks_are_exported_readably(convex, person):
+    convex.plant(person, 1, "goals", done=False, extra=BEYOND_JSON, **sealed_entry(person, text=CALM))
+
+    (goal,) = records(unzipped(person.request("GET", EXPORT).raise_for_status().content), "convex-goals")
+
+    assert goal["sealed"] == {"text": CALM}
+    assert goal["extra"] == {"int64": 2**63 - 1, "bytes": {"$bytes": "AP8="}, "floats": ["NaN", "-Infinity", 0]}
 
 
 def test_convex_is_told_while_the_bridge_is_down(box, convex, person):

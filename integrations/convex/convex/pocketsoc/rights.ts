@@ -1,5 +1,5 @@
 /** What export, analytics and erasure need. Each is one transaction, well inside Convex's limits, and safe to repeat. */
-import { convexToJson, getConvexSize, v, type JSONValue, type Value } from "convex/values";
+import { getConvexSize, v, type Value } from "convex/values";
 import { internalMutation, internalQuery, type QueryCtx } from "../_generated/server";
 import schema from "../schema";
 import { accountOf } from "./guards";
@@ -10,7 +10,7 @@ const ROWS_A_WIPE = 500;
 const BYTES_A_WIPE = 4_000_000;
 
 type Table = Exclude<keyof typeof schema.tables, "pocketsocAccounts">;
-type Page = { items: { table: string; row: JSONValue }[]; next: string | null };
+type Page = { items: { table: string; row: Value }[]; next: string | null };
 
 /** Read from the schema, so a table added later is not forgotten. One without `by_owner` fails every call. */
 const TABLES = Object.entries(schema.tables)
@@ -31,10 +31,6 @@ function rowsOf(ctx: QueryCtx, table: Table, pseudoId: string, recordId?: string
   });
 }
 
-function item(table: Table, row: Value) {
-  return { table, row: convexToJson(row) };
-}
-
 /** All of a person's rows, a table at a time. A page can be empty: only `next: null` marks the end. */
 export const everything = internalQuery({
   args: { pseudoId: v.string(), cursor: v.union(v.string(), v.null()) },
@@ -48,7 +44,7 @@ export const everything = internalQuery({
       maximumBytesRead: BYTES_A_PAGE,
     });
     const next = isDone ? following && [following, null] : [table, continueCursor];
-    return { items: page.map((row) => item(table, row)), next: next ? JSON.stringify(next) : null };
+    return { items: page.map((row) => ({ table, row })), next: next ? JSON.stringify(next) : null };
   },
 });
 
@@ -62,7 +58,7 @@ export const byId = internalQuery({
       for (const table of TABLES) {
         const row = await rowsOf(ctx, table, pseudoId, recordIds[answered]).first();
         if (!row) continue;
-        items.push(item(table, row));
+        items.push({ table, row });
         bytes += getConvexSize(row);
       }
     }

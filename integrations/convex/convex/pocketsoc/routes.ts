@@ -1,5 +1,6 @@
 /** The HTTP actions that the app account calls. No refusal repeats what was sent. */
 import type { HttpRouter } from "convex/server";
+import { convexToJson, type Value } from "convex/values";
 import { internal } from "../_generated/api";
 import { httpAction, type ActionCtx } from "../_generated/server";
 
@@ -9,7 +10,7 @@ const { rights } = internal.pocketsoc;
 
 type Body = { pseudoId: string; [name: string]: unknown };
 /** Returns undefined for a body that it does not take. */
-type Answer = (ctx: ActionCtx, body: Body) => Promise<object> | undefined;
+type Answer = (ctx: ActionCtx, body: Body) => Promise<Value> | undefined;
 
 const ANSWERS: Record<string, Answer> = {
   fetch(ctx, { pseudoId, recordIds = null, cursor = null }) {
@@ -57,6 +58,8 @@ function isId(value: unknown): value is string {
   return typeof value === "string" && /^[A-Za-z0-9_-]{1,128}$/.test(value);
 }
 
-function json(body: object, status: number): Response {
-  return new Response(JSON.stringify(body), { status, headers: { "content-type": "application/json" } });
+/** An int64, bytes, NaN and -0 are encoded here, under keys that begin with `$`. A query may not return such keys. */
+function json(body: Value, status: number): Response {
+  const headers = { "content-type": "application/json" };
+  return new Response(JSON.stringify(convexToJson(body)), { status, headers });
 }
