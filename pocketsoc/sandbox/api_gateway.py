@@ -13,6 +13,9 @@ from shared.core.errors import Problem
 from shared.http.response import Response
 from shared.http.routes import Route, no_such_route
 
+TEXT_TYPES = re.compile(r"\s*(text/|application/(json|xml|javascript)\s*(;|$))", re.IGNORECASE)
+"""API Gateway goes by the declared type and not by the bytes. It decodes these as UTF-8, whatever that damages."""
+
 
 def match_path(template: str, path: str) -> dict[str, str] | None:
     found = re.fullmatch(re.sub(r"\\{(\w+)\\}", r"(?P<\1>[^/]+)", re.escape(template)), path)
@@ -39,16 +42,14 @@ class HttpApi:
 
 
 def http_event(route_key: str, request: HttpRequest, path_parameters: dict[str, str]) -> dict[str, Any]:
-    try:
-        body, encoded = request.body.decode(), False
-    except UnicodeDecodeError:
-        body, encoded = base64.b64encode(request.body).decode(), True
+    encoded = bool(request.body) and not TEXT_TYPES.match(request.headers.get("content-type", ""))
+    body = base64.b64encode(request.body).decode() if encoded else request.body.decode(errors="replace")
     event = {
         "version": "2.0",
         "routeKey": route_key,
         "rawPath": request.path,
         "rawQueryString": request.target.partition("?")[2],
-        "headers": dict(request.headers),
+        "headers": {**request.headers, "content-length": str(len(request.body))},
         "requestContext": {"http": {"method": request.method, "path": request.path}, "stage": "$default"},
         "isBase64Encoded": encoded,
     }

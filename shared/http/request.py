@@ -30,9 +30,13 @@ class Request:
     def from_event(cls, event: Event, deadline: Deadline) -> Self:
         sent = event.get("body") or ""
         body = base64.b64decode(sent) if event.get("isBase64Encoded") else sent.encode(errors="surrogatepass")
+        parts = [event.get(name) or {} for name in ("headers", "pathParameters", "queryStringParameters")]
+        # API Gateway decodes a text type as UTF-8, with U+FFFD for the bytes that do not fit. The length shows it.
+        if "\ufffd" in sent and parts[0].get("content-length") != str(len(body)):
+            detail = "The body is not valid UTF-8. Send a file in another encoding as application/octet-stream."
+            raise Problem(400, "invalid_encoding", detail)
         if len(body) > limits.BODY_BYTES:
             raise body_too_large()
-        parts = [event.get(name) or {} for name in ("headers", "pathParameters", "queryStringParameters")]
         return cls(event["routeKey"], deadline, parts[0], parts[1], parts[2], body)
 
     @property
