@@ -1,1 +1,1 @@
-"""The Python client of the two APIs. It needs only the standard library."""
+"""The Python client of the APIs. It needs only the standard library."""

@@ -1,5 +1,6 @@
-"""The JSON of the two APIs. Times are ISO 8601. Offsets index a Python string as they are."""
+"""The JSON of the APIs. Times are ISO 8601. Offsets index a Python string as they are."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NotRequired, TypedDict
 
@@ -51,6 +52,20 @@ class Answered(TypedDict):
     crisis: bool
 
 
+class Saved(TypedDict):
+    status: Literal["saved"]
+    message: Message
+    crisis: bool
+
+
+class SendOptions(TypedDict, total=False):
+    on_pii: Literal["card", "abstract"] | None
+    history: Sequence[Turn]
+    attachment_ids: Sequence[str]
+    on_text: Callable[[str], object] | None
+    idempotency_key: str | None
+
+
 class Occurrence(TypedDict):
     start: int
     end: int
@@ -85,12 +100,21 @@ class Dismissal(TypedDict):
     dismiss: Literal[True]
 
 
+class AutomaticWording(TypedDict):
+    id: str
+    hide: Literal[True]
+
+
+Decision = Suggestion | Dismissal | AutomaticWording
+
+
 class NewMemory(TypedDict):
     text: str
     title: NotRequired[str]
     namedDoors: NotRequired[list[str]]
     documents: NotRequired[list[str]]
     threadId: NotRequired[str]
+    keepWords: NotRequired[bool]
 
 
 class Memory(TypedDict):
@@ -115,6 +139,21 @@ class Scrubbed(TypedDict):
     expiresIn: int
     counts: dict[str, int]
     preScreened: bool
+
+
+class Known(TypedDict):
+    value: str
+    type: NotRequired[str]
+    aliases: NotRequired[list[str]]
+
+
+class Sharing(TypedDict):
+    types: list[str]
+
+
+class LockState(TypedDict):
+    locked: bool
+    needsUnlock: bool
 
 
 class Consent(TypedDict):

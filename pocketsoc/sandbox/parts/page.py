@@ -9,6 +9,7 @@ from shared.http.request import Request
 from shared.http.response import Response
 
 WEB = Path(__file__).parents[2] / "web"
+FOLDERS = (WEB / "client", WEB / "context-card", Path(__file__).parents[1] / "page")
 CONTENT_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
 HEADERS = {
     "content-security-policy": "; ".join(
@@ -30,7 +31,7 @@ def deploy(box: Sandbox) -> None:
         return json_response({"now": box.now().isoformat(), "realClaude": box.claude.is_real, "jobs": sorted(box.jobs)})
 
     # A route for each file, so that no part of a request ever becomes a path.
-    files = {f"/web/{file.relative_to(WEB).as_posix()}": file for file in WEB.glob("*/*")}
+    files = {f"/web/{folder.name}/{file.name}": file for folder in FOLDERS for file in folder.iterdir()}
     files["/"] = files.pop("/web/page/index.html")
     served = {f"GET {path}": partial(_serve, file) for path, file in files.items() if file.suffix in CONTENT_TYPES}
     box.door.controls |= {"GET /sandbox/status": status, **served}

@@ -1,4 +1,4 @@
-/** The JSON of the two APIs. Times are ISO 8601. Offsets count Unicode code points, end excluded. */
+/** The JSON of the APIs. Times are ISO 8601. Offsets count Unicode code points, end excluded. */
 
 export type EntityType =
   | "PERSON"
@@ -61,6 +61,15 @@ export interface Answered {
   crisis: boolean;
 }
 
+export interface Saved {
+  status: "saved";
+  message: Message;
+  crisis: boolean;
+}
+
+/** What a stored message gives, by whether a reply was asked for. */
+export type Sent<Reply extends boolean = boolean> = Reply extends false ? Saved : Answered;
+
 export interface CardItem {
   id: string;
   type: EntityType;
@@ -74,6 +83,7 @@ export interface CardItem {
 export interface Card {
   token: string;
   expiresIn: number;
+  keepWords?: boolean;
   items: CardItem[];
 }
 
@@ -87,7 +97,17 @@ export interface Suggestion {
   abstraction: string;
 }
 
-export type Decision = Suggestion | { id: string; dismiss: true };
+/** `hide` asks for the automatic wording. */
+export type Decision = Suggestion | { id: string; dismiss: true } | { id: string; hide: true };
+
+export interface NewMemory {
+  text: string;
+  title?: string;
+  namedDoors?: string[];
+  documents?: string[];
+  threadId?: string;
+  keepWords?: boolean;
+}
 
 export interface Memory {
   id: string;
@@ -107,6 +127,24 @@ export interface Scrubbed {
   expiresIn: number;
   counts: Record<string, number>;
   preScreened: boolean;
+}
+
+export interface ScrubOptions {
+  /** Hidden even if not detected. A string is a person's name. */
+  known?: (string | { value: string; type?: EntityType; aliases?: string[] })[];
+  /** Blurred for good, as "about $5M" or "Q1". */
+  bucket?: ("AMOUNT" | "DATE")[];
+}
+
+export interface Sharing {
+  types: EntityType[];
+}
+
+export interface LockState {
+  /** The account has a passphrase. */
+  locked: boolean;
+  /** It has one, and this client has not given it. */
+  needsUnlock: boolean;
 }
 
 export interface Consent {
@@ -144,7 +182,7 @@ export interface Problem {
   detail: string;
   /** The card's items that the refusal is about. */
   itemIds?: string[];
-  /** The message showed signs of self-harm, and Soc could not answer it. */
+  /** The person may be in crisis, so show help although the request failed. */
   crisis?: boolean;
   limit?: number;
   [more: string]: unknown;
@@ -155,8 +193,23 @@ export interface WriteOptions {
   idempotencyKey?: string;
 }
 
-export interface SendOptions extends WriteOptions {
+export interface ThreadOptions extends WriteOptions {
+  /** The person reads back exactly what they typed, and Claude reads tokens. */
+  keepWords?: boolean;
+  /** One of the deployment's named assistants. */
+  assistant?: string;
+}
+
+export interface ReplyOptions extends WriteOptions {
+  /** Gets the whole reply so far, each time that it changes. Without `streamUrl` that is once. */
+  onText?: (textSoFar: string) => void;
+}
+
+export interface SendOptions<Reply extends boolean = true> extends ReplyOptions {
+  /** By default, an abstracted thread shows a card and an own-words thread does not. */
   onPii?: "card" | "abstract";
+  /** False saves the message without calling Soc. */
+  reply?: Reply;
   /** For a solo thread. */
   history?: { role: Role; text: string }[];
   attachmentIds?: string[];
@@ -165,12 +218,14 @@ export interface SendOptions extends WriteOptions {
 export interface ClientOptions {
   bridgeUrl: string;
   appUrl: string;
+  /** The streaming API, which `onText` uses. */
+  streamUrl?: string;
   /** Clerk's `getToken` fits. Null means that nobody is signed in. */
   getClerkToken: (options: { skipCache: true }) => Promise<string | null | undefined> | string;
   /** Further tries after the first. Default 3. */
   retries?: number;
   /** A longer `Retry-After` is thrown instead of waited for. Default 60. */
   maxWaitSeconds?: number;
-  /** For one try. Default 35, a little over API Gateway's limit. */
+  /** For one try, or for one silence in a stream. Default 35, a little over API Gateway's limit. */
   timeoutSeconds?: number;
 }

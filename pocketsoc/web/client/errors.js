@@ -20,3 +20,13 @@ export class ApiError extends Error {
     this.retryAfter = retryAfter;
   }
 }
+
+/** Clerk's `useReverification` opens its prompt for a thrown error of this `kind` with this code in `errors`. */
+class ReverificationError extends ApiError {
+  static kind = "ClerkAPIResponseError";
+  errors = [{ code: "session_reverification_required", message: this.detail }];
+}
+
+/** @type {(status: number, problem: Problem, retryAfter?: number) => ApiError} */
+export const apiError = (status, problem, retryAfter) =>
+  new (problem.code === "reverification_required" ? ReverificationError : ApiError)(status, problem, retryAfter);

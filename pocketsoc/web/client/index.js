@@ -38,7 +38,11 @@ export class Client {
 
   /**
    * Any route of the Bridge.
-   * @type {<T = unknown>(method: Method, path: string, body?: object) => Promise<T>}
+   * @template [T=unknown]
+   * @param {Method} method
+   * @param {string} path
+   * @param {object} [body]
+   * @returns {Promise<T>}
    */
   bridge(method, path, body) {
     return this.#connection.bridge(method, path, body);
@@ -59,9 +63,20 @@ export class Client {
     }
   }
 
-  /** @type {(type?: api.ThreadType, options?: api.WriteOptions) => Promise<api.Thread>} */
-  createThread(type = "standard", options) {
-    return this.request("POST", "/v1/threads", { type }, options);
+  /**
+   * @param {api.ThreadType | api.ThreadOptions} [type] Or the options alone, for a standard thread.
+   * @param {api.ThreadOptions} [options]
+   * @returns {Promise<api.Thread>}
+   */
+  createThread(type = "standard", options = {}) {
+    if (typeof type === "object") return this.createThread("standard", type);
+    const { keepWords, assistant, idempotencyKey } = options;
+    return this.request("POST", "/v1/threads", { type, keepWords, assistant }, { idempotencyKey });
+  }
+
+  /** @type {(threadId: string) => Promise<api.Thread>} */
+  async thread(threadId) {
+    return this.request("GET", threadPath(threadId));
   }
 
   /** @returns {AsyncGenerator<api.Thread, void>} Newest first. */
@@ -79,10 +94,16 @@ export class Client {
     return this.request("DELETE", threadPath(threadId));
   }
 
-  /** @type {(threadId: string, text: string, options?: api.SendOptions) => Promise<api.Answered | api.Flagged>} */
-  async send(threadId, text, { onPii, history, attachmentIds, idempotencyKey } = {}) {
-    const body = { text, onPii, history: history?.map(({ role, text }) => ({ role, text })), attachmentIds };
-    return this.request("POST", `${threadPath(threadId)}/messages`, body, { idempotencyKey });
+  /**
+   * @template {boolean} [Reply=true]
+   * @param {string} threadId
+   * @param {string} text
+   * @param {api.SendOptions<Reply>} [options]
+   * @returns {Promise<api.Sent<Reply> | api.Flagged>}
+   */
+  async send(threadId, text, { onPii, reply, history, attachmentIds, ...options } = {}) {
+    const body = { text, onPii, reply, history: history?.map(({ role, text }) => ({ role, text })), attachmentIds };
+    return this.#connection.turn(`${threadPath(threadId)}/messages`, body, options);
   }
 
   /** @type {(threadId: string) => AsyncGenerator<api.Message, void>} Oldest first. */
@@ -90,9 +111,15 @@ export class Client {
     return this.list(`${threadPath(threadId)}/messages`);
   }
 
-  /** @type {(token: string, items: api.Decision[]) => Promise<api.Answered>} */
-  confirmCard(token, items) {
-    return this.request("POST", "/v1/cards/confirm", { token, items });
+  /**
+   * @template {boolean} [Reply=true] False if the card's message was sent with `reply: false`.
+   * @param {string} token
+   * @param {api.Decision[]} items
+   * @param {Pick<api.ReplyOptions, "onText">} [options]
+   * @returns {Promise<api.Sent<Reply>>}
+   */
+  confirmCard(token, items, { onText } = {}) {
+    return this.#connection.turn("/v1/cards/confirm", { token, items }, { onText });
   }
 
   /** @type {(token: string) => Promise<api.Suggestion[]>} */
@@ -102,7 +129,7 @@ export class Client {
 
   /**
    * @param {api.MemoryKind} kind
-   * @param {{ text: string, title?: string, namedDoors?: string[], documents?: string[], threadId?: string }} memory
+   * @param {api.NewMemory} memory
    * @param {api.WriteOptions} [options]
    * @returns {Promise<api.Memory>}
    */
@@ -115,14 +142,36 @@ export class Client {
     return this.list(`/v1/${segment(kind)}`);
   }
 
-  /** @type {(texts: string[], map?: string) => Promise<api.Scrubbed>} */
-  scrub(texts, map) {
-    return this.request("POST", "/v1/scrub", { texts, map });
+  /** @type {(texts: string | string[], map?: string, options?: api.ScrubOptions) => Promise<api.Scrubbed>} */
+  scrub(texts, map, { known, bucket } = {}) {
+    const entities = known?.map((each) => (typeof each === "string" ? { value: each } : each));
+    return this.request("POST", "/v1/scrub", { texts: [texts].flat(), map, known: entities, bucket });
   }
 
-  /** @type {(text: string, map: string) => Promise<string>} */
-  async rehydrate(text, map) {
-    return (await this.#json("POST", "/v1/rehydrate", { text, map })).text;
+  /**
+   * One text gives one text, and a list gives a list.
+   * @template {string | string[]} T
+   * @param {T} texts
+   * @param {string} map
+   * @param {{ inJson?: boolean }} [options] `inJson`: the text is JSON source, so values are escaped.
+   * @returns {Promise<T extends string ? string : string[]>}
+   */
+  async rehydrate(texts, map, { inJson } = {}) {
+    const restored = [];
+    for (const text of [texts].flat()) {
+      restored.push((await this.#json("POST", "/v1/rehydrate", { text, map, inJson })).text);
+    }
+    return /** @type {any} */ (Array.isArray(texts) ? restored : restored[0]);
+  }
+
+  /** @returns {Promise<api.Sharing>} The types of detail that Soc may read in own-words threads. */
+  sharing() {
+    return this.request("GET", "/v1/account/sharing");
+  }
+
+  /** @type {(types: api.EntityType[]) => Promise<api.Sharing>} */
+  setSharing(types) {
+    return this.request("PUT", "/v1/account/sharing", { types });
   }
 
   /** @returns {Promise<api.Consent>} */
@@ -143,6 +192,28 @@ export class Client {
   /** @type {(limits: { conversationDays?: number, summaryDays?: number, applyToExisting?: boolean }) => Promise<api.Retention>} */
   setRetention(limits) {
     return this.request("PUT", "/v1/account/retention", limits);
+  }
+
+  /** @returns {Promise<api.LockState>} */
+  lockState() {
+    return this.request("GET", "/v1/account/lock");
+  }
+
+  /**
+   * Sets a passphrase, and leaves the account open for this client.
+   * @param {string} passphrase
+   * @returns {Promise<string>} The recovery code, which is given only this once.
+   */
+  async lock(passphrase) {
+    const { unlockToken, recoveryCode } = await this.#json("POST", "/v1/account/lock", { passphrase });
+    this.#connection.unlockToken = unlockToken;
+    return recoveryCode;
+  }
+
+  /** @type {(proof: { passphrase: string } | { recoveryCode: string }) => Promise<void>} */
+  async removeLock(proof) {
+    await this.request("POST", "/v1/account/lock/remove", proof);
+    this.#connection.unlockToken = undefined;
   }
 
   /**

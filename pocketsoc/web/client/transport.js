@@ -1,28 +1,30 @@
 /** One HTTP request, tried again while that may help. */
 
-import { ApiError } from "./errors.js";
+import { ApiError, apiError } from "./errors.js";
+import { eventsOf } from "./events.js";
 
 /** @typedef {{ status: number, headers: Headers, body: Blob }} Reply */
-/** @typedef {{ retries: number, maxWaitSeconds: number, timeoutSeconds: number }} Patience */
+/** @typedef {{ retries: number, maxWaitSeconds: number, timeoutSeconds: number }} RetryPolicy */
 
-const PASSING_STATUSES = [0, 429, 502, 503, 504];
+const TRANSIENT_STATUSES = [0, 429, 502, 503, 504];
 const FIRST_WAIT_SECONDS = 0.5;
 
 /**
  * @param {string} url
  * @param {RequestInit} request
- * @param {Patience} patience
+ * @param {RetryPolicy} policy
+ * @param {(textSoFar: string) => void} [onText] For the streaming API. Each try starts again from no text.
  * @returns {Promise<Reply>}
  */
-export async function send(url, request, { retries, maxWaitSeconds, timeoutSeconds }) {
+export async function send(url, request, { retries, maxWaitSeconds, timeoutSeconds }, onText) {
   for (let tried = 0, maybeDone = false; ; tried++) {
-    const reply = await once(url, request, timeoutSeconds);
+    const reply = await once(url, request, timeoutSeconds, onText);
     if (reply.status >= 200 && reply.status < 300) return reply;
     const error = await errorOf(reply);
     if (maybeDone && request.method === "DELETE" && error.code === "not_found") return emptyReply(204);
     const backoff = Math.min(FIRST_WAIT_SECONDS * 2 ** tried * (0.5 + Math.random() / 2), maxWaitSeconds);
     const wait = Math.max(error.retryAfter ?? 0, backoff);
-    if (tried >= retries || wait > maxWaitSeconds || !mayPass(error)) throw error;
+    if (tried >= retries || wait > maxWaitSeconds || !isRetryable(error)) throw error;
     maybeDone ||= error.status === 0 || error.status >= 500;
     await new Promise((resolve) => setTimeout(resolve, wait * 1000));
   }
@@ -46,6 +48,8 @@ export async function jsonOf(reply) {
  * @param {string} address
  */
 export function baseUrl(name, address) {
+  // A path is relative to the page. A server that renders that page has no location, and makes no calls.
+  if (!globalThis.location && /^\/(?![/\\])/.test(address)) return address;
   const url = new URL(address, globalThis.location?.href);
   const loopback = ["localhost", "127.0.0.1", "[::1]"].includes(url.hostname);
   if (!address || (url.protocol !== "https:" && !(url.protocol === "http:" && loopback))) {
@@ -58,18 +62,55 @@ export function baseUrl(name, address) {
  * @param {string} url
  * @param {RequestInit} request
  * @param {number} timeoutSeconds
+ * @param {(textSoFar: string) => void} [onText]
+ * @returns {Promise<Reply>}
  */
-async function once(url, request, timeoutSeconds) {
+async function once(url, request, timeoutSeconds, onText) {
   // A cookie or a referrer could tie the pseudonym to the person, and a redirect could carry their text elsewhere.
   /** @type {RequestInit} */
   const discreet = { credentials: "omit", referrerPolicy: "no-referrer", redirect: "manual" };
+  const connection = new AbortController();
+  const startTimer = () => setTimeout(() => connection.abort(), timeoutSeconds * 1000);
+  let timer = startTimer();
+  let inCallback = false;
   try {
-    const response = await fetch(url, { ...request, ...discreet, signal: AbortSignal.timeout(timeoutSeconds * 1000) });
-    const status = response.type === "opaqueredirect" ? 302 : response.status;
-    return { status, headers: response.headers, body: await response.blob() };
-  } catch {
+    const response = await fetch(url, { ...request, ...discreet, signal: connection.signal });
+    const { headers, body } = response;
+    if (!(onText && body && headers.get("content-type")?.startsWith("text/event-stream"))) {
+      const status = response.type === "opaqueredirect" ? 302 : response.status;
+      return { status, headers, body: await response.blob() };
+    }
+    let text = "";
+    for await (const events of eventsOf(body)) {
+      clearTimeout(timer);
+      timer = startTimer();
+      for (const { name, data } of events) {
+        if (name === "result") return { status: 200, headers, body: new Blob([data]) };
+        if (name === "error") return refusalIn(data);
+        if (name !== "delta") continue;
+        text += JSON.parse(data).text;
+        inCallback = true;
+        onText(text);
+        inCallback = false;
+      }
+    }
+    return emptyReply(0); // The stream ended without a result.
+  } catch (error) {
+    if (inCallback) throw error;
     return emptyReply(0);
+  } finally {
+    clearTimeout(timer);
+    if (onText) connection.abort();
   }
+}
+
+/**
+ * An `error` event, as the response that the plain route would have given.
+ * @param {string} data
+ */
+function refusalIn(data) {
+  const headers = new Headers({ "content-type": "application/problem+json" });
+  return { status: JSON.parse(data).status ?? 500, headers, body: new Blob([data]) };
 }
 
 /** @param {number} status */
@@ -79,8 +120,8 @@ const emptyReply = (status) => ({ status, headers: new Headers(), body: new Blob
  * A person in crisis is not kept waiting on retries: the app should show help at once.
  * @param {ApiError} error
  */
-const mayPass = (error) =>
-  (PASSING_STATUSES.includes(error.status) || error.code === "conflict") && !error.problem.crisis;
+const isRetryable = (error) =>
+  (TRANSIENT_STATUSES.includes(error.status) || error.code === "conflict") && !error.problem.crisis;
 
 /** @param {Reply} reply */
 async function errorOf(reply) {
@@ -88,7 +129,7 @@ async function errorOf(reply) {
   const isProblem = reply.headers.get("content-type")?.startsWith("application/problem+json");
   const problem = isProblem ? await jsonOf(reply).catch(() => null) : null;
   const isOurs = typeof problem?.code === "string" && typeof problem.detail === "string";
-  return isOurs ? new ApiError(reply.status, problem, retryAfter(reply)) : unexpected(reply);
+  return isOurs ? apiError(reply.status, problem, retryAfter(reply)) : unexpected(reply);
 }
 
 /**

@@ -1,7 +1,18 @@
 /** A flagged message and the answers given so far. It outlives a reload in sessionStorage, which ends with the tab. */
 
+import { words } from "./words.js";
+
 /** @import { Card, Decision, EntityType, SendOptions } from "../client/api.js" */
-/** @typedef {{ id: string, type: EntityType, excerpt: string, neverSend: boolean, wording: string, kept: boolean }} Item */
+/**
+ * @typedef {object} Item
+ * @property {string} id
+ * @property {EntityType} type
+ * @property {string} excerpt
+ * @property {boolean} neverSend
+ * @property {string} wording
+ * @property {boolean} kept Marked "Not private".
+ * @property {boolean} [hidden] Without a wording, the service chooses what stands in for it.
+ */
 /** @typedef {{ text: string, itemId?: string }} Piece */
 /**
  * @typedef {object} Draft
@@ -12,12 +23,14 @@
  * @property {string} token
  * @property {Piece[]} pieces The message, cut at the edges of its flagged details.
  * @property {Item[]} items
- * @property {Pick<SendOptions, "attachmentIds" | "history">} options
+ * @property {boolean} [keepWords] Of an own-words thread: a wording describes a detail, and does not replace it.
+ * @property {Pick<SendOptions<boolean>, "attachmentIds" | "history" | "reply">} options
  * @property {boolean} expired The token is of no more use.
  * @property {boolean} stored The service has the message, and only Soc's reply is missing.
  */
 
-const FORMAT = 1;
+const FORMAT = 2;
+const READABLE_FORMATS = [1, FORMAT]; // Format 1 lacks `keepWords`, `hidden` and `reply`.
 const PREFIX = "pocketsoc-draft:";
 const REMOVED = "[removed]";
 
@@ -28,7 +41,7 @@ const REMOVED = "[removed]";
  * @param {Draft["options"]} options
  * @returns {Draft}
  */
-export function newDraft(threadId, text, card, { attachmentIds, history }) {
+export function newDraft(threadId, text, card, { attachmentIds, history, reply }) {
   return {
     format: FORMAT,
     id: crypto.randomUUID(),
@@ -43,8 +56,10 @@ export function newDraft(threadId, text, card, { attachmentIds, history }) {
       neverSend,
       wording: "",
       kept: false,
+      hidden: card.keepWords,
     })),
-    options: { attachmentIds, history },
+    keepWords: card.keepWords,
+    options: { attachmentIds, history, reply },
     expired: false,
     stored: false,
   };
@@ -74,20 +89,42 @@ function cut(text, card) {
 export const joined = (pieces) => pieces.map((piece) => piece.text).join("");
 
 /** @param {Item} item */
-export const isOpen = (item) => !item.neverSend && !item.kept && !item.wording.trim();
+export const isBlank = (item) => !item.neverSend && !item.kept && !item.wording.trim();
+
+/** @param {Item} item */
+export const isOpen = (item) => isBlank(item) && !item.hidden;
 
 /**
  * The message with the answers so far in place.
  * @param {Draft} draft
  */
-export function reworded({ pieces, items }) {
+export function reworded({ pieces, items, keepWords }) {
   const byId = new Map(items.map((item) => [item.id, item]));
   return pieces.map(({ text, itemId }) => {
     const item = byId.get(itemId ?? "");
     if (!item || item.kept) return { text };
-    return { text: item.neverSend ? REMOVED : item.wording.trim() || text, item };
+    if (item.neverSend) return { text: REMOVED, item };
+    const wording = item.wording.trim();
+    if (keepWords) return { text: `[${[labelOf(item, items), wording].filter(Boolean).join(": ")}]`, item };
+    return { text: wording || (item.hidden ? `[${labelOf(item, items)}]` : text), item };
   });
 }
+
+/**
+ * "name", or "name 2" among several.
+ * @type {(item: Item, items: Item[]) => string}
+ */
+function labelOf(item, items) {
+  const alike = items.filter(({ type }) => type === item.type);
+  const type = (words.types[item.type] ?? item.type).toLowerCase();
+  return alike.length > 1 ? `${type} ${alike.indexOf(item) + 1}` : type;
+}
+
+/**
+ * What is sent again when the card has expired.
+ * @param {Draft} draft
+ */
+export const textToResend = (draft) => joined(draft.keepWords ? draft.pieces : reworded(draft));
 
 /**
  * @param {Draft} draft
@@ -96,7 +133,11 @@ export function reworded({ pieces, items }) {
 export function decisions(draft) {
   return draft.items
     .filter((item) => !item.neverSend)
-    .map(({ id, kept, wording }) => (kept ? { id, dismiss: true } : { id, abstraction: wording.trim() }));
+    .flatMap(/** @returns {Decision[]} */ ({ id, kept, wording }) => {
+      if (kept) return [{ id, dismiss: true }];
+      if (wording.trim()) return [{ id, abstraction: wording.trim() }];
+      return draft.keepWords ? [] : [{ id, hide: true }];
+    });
 }
 
 /**
@@ -109,7 +150,7 @@ export function keep(draft) {
   const items = draft.items.map((item) => (item.neverSend ? { ...item, excerpt: REMOVED } : item));
   const options = { ...draft.options, history: draft.options.history && [] };
   const kept = withStorage((storage) => {
-    storage.setItem(PREFIX + draft.id, JSON.stringify({ ...draft, pieces, items, options }));
+    storage.setItem(PREFIX + draft.id, JSON.stringify({ ...draft, format: FORMAT, pieces, items, options }));
     return true;
   });
   return kept ?? false;
@@ -132,7 +173,7 @@ export function forgetDrafts() {
 export function keptDrafts(threadId) {
   return keys()
     .map((key) => withStorage((storage) => JSON.parse(storage.getItem(key) ?? "")))
-    .filter((draft) => draft?.format === FORMAT && draft.threadId === threadId)
+    .filter((draft) => READABLE_FORMATS.includes(draft?.format) && draft.threadId === threadId)
     .sort((a, b) => a.openedAt - b.openedAt);
 }
 

@@ -1,24 +1,29 @@
 /** `<context-card>`: asks a person what should stand in for the private details of a message, then sends it. */
 
 import { element } from "./dom.js";
-import { decisions, forget, isOpen, joined, keep, keptDrafts, newDraft, reworded } from "./draft.js";
+import { forget, isBlank, joined, keep, keptDrafts, newDraft, textToResend } from "./draft.js";
 import { styles } from "./styles.js";
+import { submit } from "./submit.js";
 import { CardForm } from "./view.js";
 import { words } from "./words.js";
 
 export { forgetDrafts } from "./draft.js";
 export { words };
 
-/** @import { Answered, Card } from "../client/api.js" */
+/** @import { Card, Sent } from "../client/api.js" */
 /** @import { Draft } from "./draft.js" */
-/** @typedef {Pick<import("../client/index.js").Client, "send" | "confirmCard" | "suggest">} Service */
-/** @typedef {{ code?: string, problem?: { itemIds?: string[], crisis?: boolean } }} Failure */
+/** @import { Failure, Service } from "./submit.js" */
+/** @typedef {import("./elements.js").ContextCardEvents} ContextCardEvents */
+/** @typedef {{ threadId: string, text: string, card: Card } & Draft["options"]} FlaggedMessage */
 
-const TOKEN_ENDED = ["card_expired", "card_not_found"];
 const ALREADY_SENT = ["card_used", "idempotency_key_reused"];
 const THREAD_ENDED = ["not_found", "thread_completed"];
 
-export class ContextCard extends HTMLElement {
+// A server has no HTMLElement, and must still be able to import this module.
+/** @type {typeof HTMLElement} */
+const BaseElement = globalThis.HTMLElement ?? class {};
+
+export class ContextCard extends BaseElement {
   #shadow = this.attachShadow({ mode: "open" });
   #busy = false;
   /** @type {{ client: Service, draft: Draft, form: CardForm } | undefined} */
@@ -42,7 +47,7 @@ export class ContextCard extends HTMLElement {
 
   /**
    * @param {Service} client
-   * @param {{ threadId: string, text: string, card: Card } & Draft["options"]} flagged
+   * @param {FlaggedMessage} flagged
    */
   open(client, { threadId, text, card, ...options }) {
     if (this.#open) throw new Error("This card is open already. Make one card for each message.");
@@ -72,6 +77,8 @@ export class ContextCard extends HTMLElement {
       confirm: () => this.#confirm(),
       suggest: () => this.#suggest(),
       edit: () => this.edit(),
+      keepAll: () => this.#answerAll(true),
+      hideAll: () => this.#answerAll(false),
     });
     this.#open = { client, draft, form };
     this.#shadow.replaceChildren(form.root);
@@ -111,13 +118,26 @@ export class ContextCard extends HTMLElement {
     }
   }
 
+  /** @param {boolean} kept */
+  #answerAll(kept) {
+    if (!this.#open || this.#busy) return;
+    const { form } = this.#open;
+    for (const row of form.rows.filter(({ item }) => !item.neverSend)) {
+      row.item.kept = kept;
+      row.item.hidden ||= !kept;
+      row.complain("");
+    }
+    this.#update();
+    form.tell({ status: kept ? words.allKept : words.allHidden });
+  }
+
   async #suggest() {
     if (!this.#open || this.#busy) return;
     const { client, draft, form } = this.#open;
-    if (!draft.items.some(isOpen)) return form.tell({ status: words.nothingToSuggest });
+    if (!draft.items.some(isBlank)) return form.tell({ status: words.nothingToSuggest });
     try {
       const offered = await this.#while(words.suggesting, () => client.suggest(draft.token));
-      for (const row of form.rows.filter(({ item }) => isOpen(item))) {
+      for (const row of form.rows.filter(({ item }) => isBlank(item))) {
         row.item.wording = offered.find(({ id }) => id === row.item.id)?.abstraction ?? "";
         row.complain("");
       }
@@ -133,7 +153,8 @@ export class ContextCard extends HTMLElement {
     const { client, draft, form } = this.#open;
     if (form.rows.map((row) => row.check()).includes(false)) return form.focus();
     try {
-      const result = await this.#while(words.sending, () => submit(client, draft));
+      const onText = (/** @type {string} */ text) => this.#emit("context-text", { text });
+      const result = await this.#while(words.sending, () => submit(client, draft, onText));
       if (result?.status === "card") await this.#carryOver(client, draft, result.card);
       else this.#finish(draft, result);
     } catch (error) {
@@ -148,17 +169,21 @@ export class ContextCard extends HTMLElement {
    * @param {Card} card
    */
   async #carryOver(client, old, card) {
-    const draft = newDraft(old.threadId, joined(reworded(old)), card, old.options);
-    for (const item of draft.items) item.kept = !item.neverSend && keptIn(old).includes(item.excerpt);
+    const draft = newDraft(old.threadId, textToResend(old), card, old.options);
+    const answered = draft.items.filter((item) => {
+      const earlier = old.items.find(({ excerpt }) => excerpt === item.excerpt);
+      if (!earlier || !(old.keepWords || (earlier.kept && !item.neverSend))) return false;
+      return Object.assign(item, { kept: earlier.kept && !item.neverSend, wording: earlier.wording });
+    });
     this.#close();
     this.#begin(client, draft).focus();
-    if (draft.items.every((item) => item.kept)) await this.#confirm();
+    if (answered.length === draft.items.length) await this.#confirm();
     else this.#open?.form.tell({ alert: words.newDetails });
   }
 
   /**
    * @param {Draft} draft
-   * @param {Answered | null} answer
+   * @param {Sent | null} answer
    */
   #finish(draft, answer) {
     const hadFocus = this.matches(":focus-within");
@@ -191,8 +216,9 @@ export class ContextCard extends HTMLElement {
   }
 
   /**
-   * @param {string} type
-   * @param {object} detail
+   * @template {keyof ContextCardEvents} Name
+   * @param {Name} type
+   * @param {ContextCardEvents[Name]["detail"]} detail
    */
   #emit(type, detail) {
     this.dispatchEvent(new CustomEvent(type, { detail, bubbles: true, composed: true }));
@@ -202,23 +228,4 @@ export class ContextCard extends HTMLElement {
 /** @param {Draft} draft */
 const keptIn = (draft) => draft.items.filter((item) => item.kept).map((item) => item.excerpt);
 
-/**
- * Confirms the card. If it has expired, the message goes again with the person's words already in place: a second scan
- * might miss what the first found. Null means that the message was stored before and its reply can no longer be had.
- * @param {Service} client
- * @param {Draft} draft
- */
-async function submit(client, draft) {
-  if (!draft.expired) {
-    try {
-      return await client.confirmCard(draft.token, decisions(draft));
-    } catch (error) {
-      if (!TOKEN_ENDED.includes(/** @type {Failure} */ (error).code ?? "")) throw error;
-      if (draft.stored) return null;
-      draft.expired = true;
-    }
-  }
-  return client.send(draft.threadId, joined(reworded(draft)), { ...draft.options, idempotencyKey: draft.id });
-}
-
-if (!customElements.get("context-card")) customElements.define("context-card", ContextCard);
+if (globalThis.customElements && !customElements.get("context-card")) customElements.define("context-card", ContextCard);

@@ -9,16 +9,17 @@ export class ItemRow {
   /**
    * @param {import("./draft.js").Item} item
    * @param {() => void} changed
+   * @param {boolean} [keepWords]
    */
-  constructor(item, changed) {
+  constructor(item, changed, keepWords = false) {
     this.item = item;
+    this.keepWords = keepWords;
     this.fault = element("p", { id: `fault-${item.id}`, class: "fault" });
     this.field = element("input", {
       type: "text",
       part: "field",
       dir: "auto",
-      placeholder: words.example,
-      "aria-label": words.ownWords(item.excerpt),
+      "aria-label": (keepWords ? words.describe : words.ownWords)(item.excerpt),
       "aria-describedby": `type-${item.id} fault-${item.id}`,
       autocomplete: "off", // Autofill would keep the words, and some spell checkers upload them.
       spellcheck: "false",
@@ -44,6 +45,7 @@ export class ItemRow {
   show(frozen) {
     const { field, box, item } = this;
     if (field.value !== item.wording) field.value = item.wording;
+    field.placeholder = this.keepWords ? words.describeExample : item.hidden ? words.automatic : words.example;
     field.readOnly = frozen; // Not disabled, which would drop the focus.
     field.disabled = box.checked = item.kept;
     box.ariaDisabled = String(frozen);

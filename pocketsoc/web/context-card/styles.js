@@ -1,7 +1,8 @@
 /** A constructed sheet needs no `style-src 'unsafe-inline'`. Light or dark follows the page's `color-scheme`. */
-export const styles = new CSSStyleSheet();
+export const styles = globalThis.CSSStyleSheet && new CSSStyleSheet();
 
-styles.replaceSync(`
+// A server has no style sheets, and a simulated DOM may have only a part of them.
+styles?.replaceSync?.(`
   :host {
     --_background: var(--context-card-background, light-dark(#fdf6e7, #2b2619));
     --_text: var(--context-card-text, light-dark(#2c2618, #f1e9d6));
@@ -15,7 +16,7 @@ styles.replaceSync(`
     container-type: inline-size;
     color: var(--_text);
   }
-  :host([hidden]), [hidden] { display: none; }
+  :host([hidden]), [hidden] { display: none !important; }
   * { box-sizing: border-box; }
   p, h3, ul { margin: 0; padding: 0; overflow-wrap: anywhere; }
   :focus-visible { outline: 2px solid var(--_accent); outline-offset: 2px; }
@@ -51,22 +52,28 @@ styles.replaceSync(`
   mark { padding: 0 .15em; color: inherit; background: var(--_line); border-radius: .2em; }
   mark.open { background: none; text-decoration: underline dotted var(--_accent) 2px; text-underline-offset: .2em; }
 
-  .actions { display: flex; flex-wrap: wrap; gap: .5em; }
+  /* However long the list is, the button that sends stays in view. */
+  .footer { position: sticky; bottom: 0; margin-block: -.6em; padding-block: .6em; background: var(--_background); }
+  input { scroll-margin-block: 2em 7em; }
+  .actions, .for-all { display: flex; flex-wrap: wrap; gap: .5em; }
   button { padding-inline: .9em; background: none; border: 1px solid var(--_line); cursor: pointer; }
   button[type="submit"] { font-weight: 600; color: var(--_background); background: var(--_accent); border-color: transparent; }
   button[aria-disabled="true"] { opacity: .6; cursor: progress; }
-  .news [role]:not(:empty) { margin-top: .4em; font-size: .92em; }
+  .footer [role]:not(:empty) { margin-top: .4em; font-size: .92em; }
 
   .saved { width: fit-content; margin-inline: auto; padding: .2em .9em; font-size: .82em; color: var(--_accent);
     background: var(--_background); border: 1px solid var(--_line); border-radius: 1em; }
   .saved::before { content: "✓ " / ""; }
 
   @container (max-width: 28em) {
-    ul { gap: .8em; }
+    form { padding-inline: .8em; }
+    ul { gap: .35em; }
     li { grid-template-columns: minmax(0, 1fr) auto; }
-    li > p { grid-column: 1 / -1; }
-    .never, .fault { grid-column: 1 / -1; }
+    li > label { grid-area: 1 / 2; }
+    li > input, .never, .fault { grid-column: 1 / -1; }
+    li > input:disabled { display: none; }
+    li:has(.never) { margin-top: .5em; }
+    button { flex: 1 1 auto; min-height: 2.75em; padding-inline: .45em; font-size: .88em; }
     .type { display: inline; margin-inline-end: .6em; }
-    li > p:first-child { margin-bottom: .25em; }
   }
 `);

@@ -7,6 +7,7 @@ import { words } from "./words.js";
 export class CardForm {
   #draft;
   #buttons;
+  #forAll;
   // A chat stream is often a live region, which would read the preview out at every keystroke.
   #preview = element("p", { dir: "auto", part: "preview", "aria-live": "off" });
   #status = element("p", { role: "status" });
@@ -14,27 +15,41 @@ export class CardForm {
 
   /**
    * @param {import("./draft.js").Draft} draft
-   * @param {Record<"changed" | "confirm" | "suggest" | "edit", () => void>} on
+   * @param {Record<"changed" | "confirm" | "suggest" | "edit" | "keepAll" | "hideAll", () => void>} on
    */
   constructor(draft, on) {
     this.#draft = draft;
-    this.rows = draft.items.map((item) => new ItemRow(item, on.changed));
+    this.rows = draft.items.map((item) => new ItemRow(item, on.changed, draft.keepWords));
     this.#buttons = {
       confirm: element("button", { type: "submit", part: "button confirm" }),
       suggest: button(words.suggest, on.suggest, { part: "button" }),
       edit: button(words.edit, on.edit, { part: "button" }),
     };
+    this.#forAll = element(
+      "div",
+      { class: "for-all" },
+      button(words.hideAll, on.hideAll, { part: "button" }),
+      button(words.keepAll, on.keepAll, { part: "button" }),
+    );
+    const [intro, preview] = draft.keepWords ? [words.describeIntro, words.describePreview] : [words.intro, words.preview];
     const remembered = element("p", { class: "note" }, words.remembered);
     remembered.hidden = draft.items.every((item) => item.neverSend);
     this.root = element(
       "form",
       { part: "card", "aria-labelledby": "title", "aria-describedby": "intro" },
       element("h3", { id: "title", part: "title" }, words.title),
-      element("p", { id: "intro" }, words.intro),
+      element("p", { id: "intro" }, intro),
+      this.#forAll,
       element("ul", { role: "list" }, ...this.rows.map((row) => row.root)),
-      element("div", { class: "preview" }, element("span", { class: "note" }, words.preview), this.#preview),
-      element("div", { class: "actions" }, ...Object.values(this.#buttons)),
-      element("div", { class: "news" }, remembered, this.#status, this.#alert),
+      element("div", { class: "preview" }, element("span", { class: "note" }, preview), this.#preview),
+      remembered,
+      element(
+        "div",
+        { class: "footer", part: "footer" },
+        element("div", { class: "actions" }, ...Object.values(this.#buttons)),
+        this.#status,
+        this.#alert,
+      ),
     );
     this.root.addEventListener("submit", (event) => {
       event.preventDefault();
@@ -45,11 +60,13 @@ export class CardForm {
   /** @param {boolean} busy */
   show(busy) {
     const { confirm, suggest, edit } = this.#buttons;
-    const { stored, items } = this.#draft;
+    const { stored, items, options } = this.#draft;
+    const choices = items.filter((item) => !item.neverSend).length;
     for (const row of this.rows) row.show(busy || stored);
-    for (const each of [confirm, suggest, edit]) each.setAttribute("aria-disabled", String(busy));
-    confirm.textContent = stored ? words.retry : words.confirm;
-    suggest.hidden = stored || items.every((item) => item.neverSend);
+    for (const each of this.root.querySelectorAll("button")) each.setAttribute("aria-disabled", String(busy));
+    confirm.textContent = stored ? words.retry : options.reply === false ? words.save : words.confirm;
+    suggest.hidden = stored || !choices;
+    this.#forAll.hidden = stored || choices < 2;
     edit.hidden = stored;
     this.#preview.replaceChildren(
       ...reworded(this.#draft).map(({ text, item }) =>

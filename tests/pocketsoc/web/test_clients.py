@@ -50,6 +50,9 @@ def test_every_method_reaches_its_route_with_the_right_credential(client, wire):
     assert [client("add_memory", "roots", {"text": TEXT})] == client("memories", "roots")
     scrubbed = client("scrub", ["Ask maria@example.com"])
     assert client("rehydrate", scrubbed["texts"][0], scrubbed["map"]) == "Ask maria@example.com" != scrubbed["texts"][0]
+    scrubbed = client("scrub", "the kumquat owes me", scrubbed["map"], known=["kumquat"])
+    assert "kumquat" not in scrubbed["texts"][0]
+    assert client("rehydrate", scrubbed["texts"], scrubbed["map"]) == ["the kumquat owes me"]
     assert client("set_consent", "B", client("consent")["currentVersion"])["tier"] == "B"
     client("set_retention", summary_days=7)
     assert client("retention") == {"conversationDays": 90, "summaryDays": 7, "applying": False}
@@ -174,7 +177,9 @@ def test_misuse_sends_nothing_and_repeats_no_text(new_client, client, wire):
 def test_a_locked_account_is_exported_in_parts_once_unlocked(client, monkeypatch, tmp_path):
     client("add_memory", "roots", {"text": TEXT})
     assert [name.endswith(".zip") for name in client.export()] == [True]
-    client("request", "POST", "/v1/account/lock", {"passphrase": PASSPHRASE})
+    recovery_code = client("lock", PASSPHRASE)
+    assert client("lock_state") == {"locked": True, "needsUnlock": False}
+    client("relock")
     assert failure(client, "memories", "roots").code == "account_locked"
 
     client("unlock", PASSPHRASE)
@@ -188,6 +193,8 @@ def test_a_locked_account_is_exported_in_parts_once_unlocked(client, monkeypatch
 
     client("relock")
     assert failure(client, "memories", "roots").code == "account_locked"
+    client("remove_lock", recovery_code=recovery_code)
+    assert len(client("memories", "roots")) == 1
 
 
 def test_the_manuals_python_example_prints_what_it_says(box, capsys):

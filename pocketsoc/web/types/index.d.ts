@@ -1,0 +1,2 @@
+export * from "./client/index.js";
+export type * from "../client/api.js";
