@@ -3,7 +3,7 @@
 KINDS = {
     "abstractions": "What you chose to say instead of a private detail. Each of `entries` has the detail's `type` and "
     "your `abstraction`, or none if you marked the detail as not private. The detail itself was never stored: `id` is "
-    "a keyed hash of it, and `digit` the first digit of those hashes.",
+    "a keyed hash of it, as are `namesakeOf` and `nameParts`, and `digit` the first digit of those hashes.",
     "account": "Your settings: `state`, `plan`, `consent`, `retention` in days, and whether a passphrase has `locked` "
     "the account. `keyEpoch` counts changes to your keys, `planVersion` orders changes of plan, and `requests` counts "
     "your requests since `requestsSince` (seconds since 1970).",
@@ -18,8 +18,12 @@ KINDS = {
     "exported-comment": "A keyed hash of a comment that went to analytics in a `month`, so that it goes only once.",
     "feedback": "Your `rating` of, and `comment` on, a reply or a thread; `id` says which.",
     "guesses": "The `count` of wrong passphrases since the last right one, and when the next may be tried (`nextAt`).",
+    "hidden-details": "A keyed hash and the `type` of each detail that was lately hidden without a wording of yours, "
+    "so that it is found again, and when it was last seen (`seenAt`).",
     "idempotency": "Keyed hashes that keep a repeated request from being carried out twice, and the `resultId` of its "
     "first try.",
+    "labels": "The `letter` (as in Person A) or `role` that a thread uses for each hidden person, place or "
+    "organisation, which is known only by keyed hashes (`id`, `nameParts`).",
     "memory": "What outlasts a conversation. `kind` is record, root, echo, context or summary (of a day). Each has a "
     "`text`, and may have a `title`, `namedDoors` (open questions), `documents`, and the threads that it came from.",
     "message": "A message in a thread (`threadId`), oldest first. `role` is user (you) or assistant (Soc). `text` is "

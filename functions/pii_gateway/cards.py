@@ -2,6 +2,7 @@
 
 import zlib
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import timedelta
 from typing import Self
 
@@ -10,11 +11,13 @@ from pydantic import Field
 from shared.core.ids import new_id
 from shared.core.models import Model
 from shared.pii.spans import NEVER_SEND, EntityType, Span, replace_spans
+from shared.screening.ordinary_words import is_same_thing
 from shared.screening.sanitize import Choices
 from shared.screening.screener import Screened
 from shared.sealing.tickets import issue_ticket, redeem_ticket
 from shared.services.claude import Turn
 from shared.store.abstractions import abstraction_id
+from shared.store.idempotency import Attempt, KeyReused, Once
 from shared.store.vault import Vault
 
 LIFETIME = timedelta(hours=1)
@@ -43,23 +46,29 @@ class FlaggedItem(Model):
 
     @property
     def type(self) -> EntityType:
-        return next((span.type for span in self.spans if span.type in NEVER_SEND), self.spans[0].type)
+        return max((span.type for span in self.spans), key=lambda kind: (kind in NEVER_SEND, kind is EntityType.PERSON))
 
 
 class Card(Model):
     id: str
     draft: Draft
     items: list[FlaggedItem]
+    posted_with: tuple[str, str] | None = None
+    """The hashes of the Idempotency-Key and the request that raised the card."""
 
     @classmethod
-    def for_open_findings(cls, vault: Vault, draft: Draft, choices: Choices) -> Self | None:
+    def for_open_findings(cls, vault: Vault, draft: Draft, choices: Choices, once: Once | None = None) -> Self | None:
+        """A post that is repeated with its key raises the same card, which can be confirmed only once."""
         text = draft.screened.text
         found: dict[str, list[Span]] = {}
         for span in draft.screened.spans:
             if choices.choice_for(text, span) is None:
                 found.setdefault(abstraction_id(vault, span.excerpt(text)), []).append(span)
-        items = [FlaggedItem(id=str(n), abstraction_id=key, spans=found[key]) for n, key in enumerate(found, 1)]
-        return cls(id=new_id(vault.now()), draft=draft, items=items) if items else None
+        groups = sorted((spans, key) for key, mentions in found.items() for spans in _by_meaning(text, mentions))
+        items = [FlaggedItem(id=str(n), abstraction_id=key, spans=spans) for n, (spans, key) in enumerate(groups, 1)]
+        posted_with = (once.key_hash, once.request_hash) if once and once.key_hash else None
+        card_id = "".join(posted_with) if posted_with else new_id(vault.now())
+        return cls(id=card_id, draft=draft, items=items, posted_with=posted_with) if items else None
 
     @classmethod
     def from_token(cls, vault: Vault, token: str) -> Self:
@@ -70,6 +79,11 @@ class Card(Model):
         payload = zlib.compress(self.model_dump_json().encode())
         return issue_ticket(vault.cipher(), "card", payload, vault.now() + LIFETIME)
 
+    def once(self, vault: Vault, confirmation: str) -> Once:
+        """The card is its own idempotency key. Confirming it also uses up the key of the post that raised it."""
+        key_hash, request_hash = vault.keyed_hash("card", self.id), vault.keyed_hash(self.id, confirmation)
+        return _CardOnce(vault, key_hash, request_hash, Once(vault, *self.posted_with) if self.posted_with else None)
+
     def excerpt(self, item: FlaggedItem) -> str:
         return item.spans[0].excerpt(self.draft.screened.text)
 
@@ -77,3 +91,29 @@ class Card(Model):
         tags: Mapping[Span, str] = {span: f"#{item.id}" for item in numbered for span in item.spans}
         screened = self.draft.screened
         return replace_spans(screened.text, screened.spans, lambda span: f"[{span.type}{tags.get(span, '')}]")
+
+
+@dataclass(frozen=True, repr=False)
+class _CardOnce(Once):
+    post: Once | None
+
+    def attempt(self) -> Attempt:
+        try:
+            posted = self.post.attempt() if self.post else None
+        except KeyReused:  # The key has since been given to another request.
+            posted = None
+        own = super().attempt()
+        if own.is_repeat or posted is None:
+            return own
+        if posted.is_repeat:
+            return posted
+        return replace(own, changes=(*own.changes, *(each.but(result_id=own.result_id) for each in posted.changes)))
+
+
+def _by_meaning(text: str, mentions: list[Span]) -> list[list[Span]]:
+    """The mentions of one spelling are one item, unless some are a person and some are not: the two Georgias."""
+    types = {span.type for span in mentions}
+    if EntityType.PERSON not in types or types & NEVER_SEND:
+        return [mentions]
+    others = [span for span in mentions if not is_same_thing(EntityType.PERSON, text, span)]
+    return [group for group in (sorted(set(mentions) - set(others)), others) if group]

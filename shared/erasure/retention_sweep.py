@@ -12,7 +12,9 @@ from shared.erasure.retention_markers import Scope, Walk, earliest, sweep_by
 from shared.store.attachment_files import file_due
 from shared.store.conversations import Attachment, Feedback, Message, Thread
 from shared.store.due import Work
+from shared.store.hidden_details import HiddenDetails
 from shared.store.idempotency import IdempotencyRecord
+from shared.store.labels import ThreadLabels
 from shared.store.memory import Memory, MemoryKind
 from shared.store.pii_log import PiiAbstractionLog
 from shared.store.record import has_expired
@@ -20,7 +22,9 @@ from shared.store.resumable import UNTIL_ERASURE, Steps
 from shared.store.vault import Change, Remove, Vault
 
 # Threads come first: one that ends hides all that lies under it, and one that is extended must outlive it.
-CONVERSATIONS = tuple(kind.key("") for kind in (Thread, Message, Feedback, Attachment, PiiAbstractionLog))
+CONVERSATIONS = tuple(
+    kind.key("") for kind in (Thread, Message, Feedback, Attachment, PiiAbstractionLog, ThreadLabels, HiddenDetails)
+)
 SUMMARIES = (Memory.key(MemoryKind.SUMMARY.shelf, ""),)
 PREFIXES: dict[str, tuple[str, ...]] = {
     Scope.CONVERSATIONS: CONVERSATIONS,
@@ -83,7 +87,7 @@ def _end_under(walk: Walk, item: Item, stored: datetime) -> datetime:
 def _counted_from(item: Item) -> datetime | None:
     """A reply, its feedback and an attachment carry their message's id, and so end with it."""
     match item["sk"].partition("#")[0]:
-        case Thread.KIND:
+        case Thread.KIND | ThreadLabels.KIND | HiddenDetails.KIND:
             return datetime.fromisoformat(item["updatedAt"])
         case Attachment.KIND:
             return time_of(item["messageId"]) if "messageId" in item else None

@@ -11,10 +11,13 @@ from shared.pii.normalise import Normalised
 from shared.pii.spans import EntityType, Span
 from shared.pii.values import BLANK, blank_placeholders
 from shared.screening.ordinary_words import is_ordinary_word
-from shared.store.abstractions import NOT_REMEMBERED, folded_id, remembered_entries
-from shared.store.token_numbers import token_numbers
+from shared.store.abstractions import NOT_REMEMBERED, SHARD_KEYS, folded_id, remembered_entries
+from shared.store.hidden_details import HIDDEN_DETAILS_KEY, recently_hidden
+from shared.store.token_numbers import TokenNumbers, token_numbers
 from shared.store.vault import Vault
 
+REMEMBERED_KEYS = (*SHARD_KEYS, HIDDEN_DETAILS_KEY, TokenNumbers.key())
+"""Pass these to `Vault.prefetch`, and finding what is remembered costs no call of its own."""
 LONGEST_RUN = 6
 _WORD = re.compile(r"[^\W_]+")
 _CLAUSE = re.compile(rf'[^!?;"{BLANK}]+')
@@ -24,9 +27,11 @@ _NEVER_LAST = {"and", "at", "but", "for", "in", "is", "it", "my", "of", "that", 
 
 def hidden_hashes(vault: Vault) -> dict[str, EntityType]:
     """The type of each detail that this person has hidden, by its `abstraction_id`."""
-    entries = remembered_entries(vault).values()
-    hidden = {key: next(iter(numbers)) for key, numbers in token_numbers(vault).by_hash.items()}
-    hidden |= {entry.id: entry.type for entry in entries if entry.abstraction}
+    vault.prefetch_missing(*REMEMBERED_KEYS)
+    worded = [entry for entry in remembered_entries(vault).values() if entry.abstraction]
+    hidden = {detail.id: detail.type for detail in recently_hidden(vault)}
+    hidden |= {key: next(iter(numbers)) for key, numbers in token_numbers(vault).by_hash.items()}
+    hidden |= {key: entry.type for entry in worded for key in (*entry.name_parts, entry.detail)}
     return {key: kind for key, kind in hidden.items() if kind not in NOT_REMEMBERED}
 
 

@@ -6,6 +6,7 @@ from enum import StrEnum
 from shared.core.models import Code
 from shared.pii.spans import EntityType
 from shared.store.account import ConsentTier
+from shared.store.labels import ThreadLabels
 from shared.store.padding import Sealed
 from shared.store.provenance import Provenance
 from shared.store.record import Part, Record
@@ -129,5 +130,5 @@ class Attachment(Record):
         return f"{self.thread_id}/{self.id}"
 
 
-UNDER_A_THREAD = (Message, Feedback)
+UNDER_A_THREAD = (Message, Feedback, ThreadLabels)
 """The kinds whose first id is a thread's, and which go with it."""

@@ -77,6 +77,11 @@ class Vault:
         """Answer the next `get` of each of these from one call."""
         self._prefetched = dict.fromkeys(sort_keys) | self.table.get_many(self.owner, sort_keys)
 
+    def prefetch_missing(self, *sort_keys: str) -> None:
+        """Add to what is prefetched, leaving out what `get_cached` can already answer."""
+        missing = [key for key in sort_keys if key not in self._prefetched and key not in self._cached]
+        self._prefetched |= dict.fromkeys(missing) | self.table.get_many(self.owner, missing)
+
     def get(self, kind: type[R], *ids: str) -> R | None:
         key = kind.key(*ids)
         item = self._prefetched.pop(key) if key in self._prefetched else self.table.get(self.owner, key)
@@ -147,6 +152,7 @@ class Vault:
         records = [record for change in changes if isinstance(record := getattr(change, "record", change), Record)]
         for record in records:
             self._cached.pop(record.sort_key, None)
+            self._prefetched.pop(record.sort_key, None)
         guarded = any(isinstance(record, Account) for record in records)
         if guarded and self.account.state not in while_in:
             raise Suspended

@@ -47,7 +47,7 @@ def test_an_abstraction_can_be_listed_changed_and_deleted(person, other, thread)
     assert refusal(other.request("DELETE", path)) == (404, "not_found")
     assert refusal(person.request("PATCH", path, {"abstraction": "Maria"})) == (422, "abstraction_has_pii")
     person.call("PATCH", path, {"abstraction": "my twin"})
-    assert person.say(thread, FLAGGED)["message"]["text"] == "my twin was upset with me again."
+    assert person.say(thread, FLAGGED)["message"]["text"] == "My twin was upset with me again."
     person.call("DELETE", path)
     assert person.say(thread, FLAGGED)["status"] == "card"
 
@@ -178,7 +178,7 @@ def test_soc_suggests_only_when_asked_from_masked_text_and_never_a_detail(box, p
 def test_a_request_may_skip_the_card(person, thread):
     answer = person.say(thread, f"Maria asked for {SSN} again.", onPii="abstract")
 
-    assert answer["message"]["text"] == "someone asked for [removed] again."
+    assert answer["message"]["text"] == "Someone asked for [removed] again."
     assert answer["message"]["entityTypes"] == ["GOVERNMENT_ID", "PERSON"]
 
 

@@ -48,8 +48,8 @@ def test_haiku_reads_masked_text_and_adds_only_what_is_really_there(box, person,
     ("found", "text", "stored"),
     [
         ("田中", "今日は田中さんと会った。", "今日はsomeoneさんと会った。"),
-        ("Glade", "the glades and the glade", "the glades and the someone"),
-        ("plum", "my plum9 and plumbing", "my someone9 and plumbing"),
+        ("Glade", "the glades and the glade", "the glades and someone"),
+        ("plum", "my plum9 and plumbing", "someone9 and plumbing"),
         ("Will", "I will think about it.", "I will think about it."),
     ],
 )
@@ -72,7 +72,7 @@ def test_when_haiku_fails_chat_goes_on_and_artifacts_wait(box, person, thread, f
 
     message = person.say(thread, FLAGGED, onPii="abstract")["message"]
 
-    assert (message["text"], message["preScreened"]) == ("someone was upset with me again.", False)
+    assert (message["text"], message["preScreened"]) == ("Someone was upset with me again.", False)
     assert refusal(person.request("POST", "/v1/roots", {"text": CLEAN})) == (503, "scanner_unavailable")
     assert person.everything("/v1/roots") == []
     assert len(logged(box, "scan_degraded")) == 2
