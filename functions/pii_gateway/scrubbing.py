@@ -43,9 +43,9 @@ def scrub_texts(
     return ScrubResult(done.texts, sealed, done.counts, all(each.pre_screened for each in screened))
 
 
-def rehydrate_text(vault: Vault, text: str, sealed_map: str) -> str:
+def rehydrate_text(vault: Vault, text: str, sealed_map: str, *, in_json: bool) -> str:
     pieces, size = [], 0
-    for piece in rehydrated_pieces(text, _opened(vault, sealed_map)):
+    for piece in rehydrated_pieces(text, _opened(vault, sealed_map), in_json=in_json):
         if (size := size + len(piece.encode())) > limits.BODY_BYTES:
             raise OverLimit("result_too_large", limits.BODY_BYTES, "bytes in a rehydrated text")
         pieces.append(piece)

@@ -6,5 +6,6 @@ This package runs no detector and does no I/O. Callers bring the findings and ke
 from shared.scrub.restore import StreamRehydrator, rehydrate
 from shared.scrub.scrub_map import KnownEntity, ScrubMap
 from shared.scrub.scrubbing import Policy, Scrubbed, scrub
+from shared.scrub.stand_ins import StandIns
 
-__all__ = ["KnownEntity", "Policy", "ScrubMap", "Scrubbed", "StreamRehydrator", "rehydrate", "scrub"]
+__all__ = ["KnownEntity", "Policy", "ScrubMap", "Scrubbed", "StandIns", "StreamRehydrator", "rehydrate", "scrub"]

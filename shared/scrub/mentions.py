@@ -7,8 +7,8 @@ from shared.pii.normalise import Normalised, fold
 from shared.pii.recurrence import is_ambiguous
 from shared.pii.spans import NEVER_SEND, EntityType, Span
 from shared.pii.values import ValueIndex, blank_placeholders
+from shared.scrub.rewritten import token_lookalikes
 from shared.scrub.scrub_map import KnownEntity
-from shared.scrub.tokens import TOKEN
 
 _LONGEST_VALUE = 200  # bounds the work at each word
 _SHORTEST_QUANTITY = 5  # "five" is an age in one text and a count in the next
@@ -34,7 +34,7 @@ class Mentions:
 
     def find(self, text: str, findings: Iterable[Span]) -> list[Span]:
         """The findings, known and recurring values, and whatever looks like a token. Sorted, never overlapping."""
-        tokens = (Span(*token.span(), EntityType.HANDLE, 0) for token in TOKEN.finditer(text))
+        tokens = (Span(*stretch, EntityType.HANDLE, 0) for stretch in token_lookalikes(text))
         return merge([*findings, *self.occurrences(text), *tokens])
 
     def occurrences(self, text: str) -> Iterator[Span]:

@@ -1,13 +1,11 @@
 """Put the real values back, in a whole text or in a stream cut anywhere."""
 
-import html
-import json
-import re
 from collections.abc import Iterator
-from urllib.parse import quote
 
+from shared.scrub.replacer import Replacer, Rule
+from shared.scrub.rewritten import TokenRule, escaped
 from shared.scrub.scrub_map import ScrubMap
-from shared.scrub.tokens import TOKEN, TOKEN_IN_JSON, UNFINISHED, name_of
+from shared.scrub.tokens import TOKEN, name_of
 
 
 def rehydrate(text: str, scrub_map: ScrubMap, *, in_json: bool = False) -> str:
@@ -20,44 +18,25 @@ def rehydrate(text: str, scrub_map: ScrubMap, *, in_json: bool = False) -> str:
 
 def rehydrated_pieces(text: str, scrub_map: ScrubMap, *, in_json: bool = False) -> Iterator[str]:
     """For a caller who must stop early: a few tokens of a long value can outgrow any memory."""
-    spellings, position = iter(scrub_map.spellings_in(text)), 0
-    for token in (TOKEN_IN_JSON if in_json else TOKEN).finditer(text):
-        yield text[position : token.start()] + _restore(token, scrub_map, next(spellings, 0), in_json)
-        position = token.end()
-    yield text[position:]
+    if spellings := scrub_map.spellings_in(text):
+        return _original(scrub_map.stand_ins.to_tokens(text), scrub_map, iter(spellings), in_json)
+    return StreamRehydrator(scrub_map, in_json=in_json).pieces(text, last=True)
 
 
-class StreamRehydrator:
-    """Holds back only an ending that may be the start of a token. Call `flush` after the last chunk."""
+class StreamRehydrator(Replacer):
+    """Restores tokens and stand-in names. `feed` it each chunk, and call `flush` after the last."""
 
     def __init__(self, scrub_map: ScrubMap, *, in_json: bool = False) -> None:
-        self._map, self._in_json = scrub_map, in_json
-        self._pattern = TOKEN_IN_JSON if in_json else TOKEN
-        self._held = ""
-
-    def feed(self, chunk: str) -> str:
-        text = self._held + chunk
-        after_tokens = max((token.end() for token in self._pattern.finditer(text)), default=0)
-        unfinished = UNFINISHED.search(text, after_tokens)
-        cut = unfinished.start() if unfinished else len(text)
-        self._held = text[cut:]
-        return self._pattern.sub(lambda token: _restore(token, self._map, 0, self._in_json), text[:cut])
-
-    def flush(self) -> str:
-        held, self._held = self._held, ""
-        return held
+        rules: list[Rule] = [TokenRule(scrub_map.value, in_json=in_json)]
+        super().__init__([*rules, *scrub_map.stand_ins.value_rules(in_json=in_json)])
 
 
-def _restore(token: re.Match[str], scrub_map: ScrubMap, spelling: int, in_json: bool) -> str:
-    value = scrub_map.value(name_of(token), int(token["spelling"]) - 1 if token["spelling"] else spelling)
-    if value is None:
-        return token[0]
-    written = token["token"]
-    if "&" in written:
-        value = html.escape(value)
-    elif "%" in written:
-        value = quote(value, safe="", errors="surrogatepass")
-    if in_json:
-        value = json.dumps(value, ensure_ascii=False)[1:-1]
-    # In C:\Users\[PERSON_1] the backslash is the text's own; in \[PERSON\_1\] it is Markdown's.
-    return value if "\\" in written else token["lead"] + value
+def _original(text: str, scrub_map: ScrubMap, spellings: Iterator[int], in_json: bool) -> Iterator[str]:
+    """No model has touched this text, so only the tokens that `scrub` writes are tokens."""
+    position = 0
+    for token in TOKEN.finditer(text):
+        value = scrub_map.value(name_of(token), next(spellings, 0))
+        restored = token[0] if value is None else token["lead"] + escaped(value, in_json=in_json)
+        yield text[position : token.start()] + restored
+        position = token.end()
+    yield text[position:]

@@ -10,9 +10,8 @@ from typing import Self
 
 from shared.pii.normalise import fold
 from shared.pii.spans import NEVER_SEND, EntityType
-from shared.scrub.tokens import LABELS, LITERAL
-
-_VERSION = 1
+from shared.scrub.stand_ins import StandIns
+from shared.scrub.tokens import ID, LABELS, LITERAL, label_of
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,13 +49,16 @@ class ScrubMap:
         self._names: dict[str, str] = {}
         self._aliases: dict[str, str] = {}
         self._allotted: Counter[str] = Counter()
+        self.stand_ins = StandIns({}, {})
 
     def __repr__(self) -> str:
         return f"<ScrubMap of {len(self._values)} tokens>"
 
     def to_json(self) -> str:
         known = [[each.value, each.type, each.aliases] for each in self._known]
-        stored = {"version": _VERSION, "tokens": self._values, "known": known, "texts": self._texts}
+        stored = {"version": 1, "tokens": self._values, "known": known, "texts": self._texts}
+        if self.stand_ins.chosen:  # a reader of version 1 would leave the stand-ins in a reply, unnoticed
+            stored |= {"version": 2, "stand_ins": self.stand_ins.chosen}
         return json.dumps(stored, separators=(",", ":"))
 
     @classmethod
@@ -64,18 +66,21 @@ class ScrubMap:
         """Raises ValueError, which quotes nothing, for anything but a map that `to_json` wrote."""
         try:
             stored = json.loads(serialised)
-            if stored["version"] == _VERSION:
-                return cls._load(stored["tokens"], [KnownEntity(*each) for each in stored["known"]], stored["texts"])
+            if stored["version"] in (1, 2):
+                known = [KnownEntity(*each) for each in stored["known"]]
+                loaded = cls._load(stored["tokens"], known, stored["texts"])
+                loaded.stand_ins = StandIns(loaded.values, stored["stand_ins"] if stored["version"] == 2 else {})
+                return loaded
         except (ValueError, TypeError, LookupError, AttributeError, RecursionError):
             pass  # raised below, so that the cause, which holds the values, is not attached
-        raise ValueError(f"Not a scrub map of version {_VERSION}")
+        raise ValueError("Not a scrub map of version 1 or 2")
 
     @classmethod
     def _load(cls, tokens: dict[str, list[str]], known: list[KnownEntity], texts: dict[str, list[int]]) -> Self:
         loaded = cls()
         loaded.learn(known)
         for name, spellings in tokens.items():
-            label = _label(name)
+            label = label_of(name)
             if label not in LABELS or not isinstance(spellings, list) or name != loaded._allot(label):
                 raise ValueError
             for spelling in spellings:
@@ -86,7 +91,9 @@ class ScrubMap:
         return loaded
 
     def copy(self) -> Self:
-        return self._load(self._values, list(self._known), self._texts)
+        copied = self._load(self._values, list(self._known), self._texts)
+        copied.stand_ins = self.stand_ins
+        return copied
 
     def learn(self, known: Sequence[KnownEntity]) -> None:
         """A known entity gets its token only once it is mentioned, so a model cannot call it up by guessing."""
@@ -102,10 +109,15 @@ class ScrubMap:
     def known(self) -> list[KnownEntity]:
         return list(self._known)
 
+    @property
+    def values(self) -> dict[str, str]:
+        """The first spelling of each token's value, by the token's name."""
+        return {name: spellings[0] for name, spellings in self._values.items() if spellings}
+
     def mentions(self) -> Iterator[tuple[str, EntityType]]:
         """Every spelling of every entity that has a token."""
         for name, spellings in self._values.items():
-            if (label := _label(name)) != LITERAL:
+            if (label := label_of(name)) not in (LITERAL, ID):
                 yield from ((spelling, EntityType(label)) for spelling in spellings)
 
     def enter(self, label: str, value: str) -> tuple[str, int]:
@@ -145,13 +157,9 @@ class ScrubMap:
         return indexes[value]
 
 
-def _label(name: str) -> str:
-    return name.rpartition("_")[0]
-
-
 def _identity(label: str, value: str) -> str:
     """Equal for two spellings of one entity. The type is left out, since a detector may waver over it."""
-    if label == LITERAL or (label == EntityType.URL and "/" in value):  # letter case matters in a path
+    if label in (LITERAL, ID) or (label == EntityType.URL and "/" in value):  # letter case matters in a path
         return f"exact:{value}"
     folded = fold(value)
     if label == EntityType.PHONE and re.fullmatch(r"[\d\s().+-]{7,}", folded):

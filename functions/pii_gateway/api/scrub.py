@@ -27,6 +27,7 @@ class ToScrub(Model):
     map: str | None = Field(None, description="An earlier turn's, so that each entity keeps its token")
     known: list[Known] = Field([], max_length=limits.TEXTS_PER_REQUEST, description="Hidden even if not detected")
     bucket: list[Literal["AMOUNT", "DATE"]] = Field([], description='Blurred for good, as "about $5M" or "Q1"')
+    stand_ins: Literal["tokens", "names"] = Field("tokens", description="Other names can replace tokens")
 
 
 class Scrubbed(Model):
@@ -40,6 +41,7 @@ class Scrubbed(Model):
 class ToRehydrate(Model):
     text: str
     map: str
+    in_json: bool = Field(False, description="The text is JSON source, so values are escaped to keep it valid")
 
 
 class Rehydrated(Model):
@@ -53,11 +55,11 @@ def scrub(call: GatewayCall, body: ToScrub) -> Scrubbed:
         known = [KnownEntity(each.value, each.type, each.aliases) for each in body.known]
     except ValueError:
         raise Problem(422, "invalid_request", "known: a value or alias is blank") from None
-    done = scrub_texts(call, body.texts, body.map, known, Policy(bucket=body.bucket))
+    done = scrub_texts(call, body.texts, body.map, known, Policy(bucket=body.bucket, stand_ins=body.stand_ins))
     return Scrubbed(**vars(done), expires_in=int(MAP_LIFETIME.total_seconds()))
 
 
 @routes("POST /v1/rehydrate")
 def rehydrate(call: GatewayCall, body: ToRehydrate) -> Rehydrated:
     """Put the real values back. A token that is not in the map stays as it is."""
-    return Rehydrated(text=rehydrate_text(call.vault, body.text, body.map))
+    return Rehydrated(text=rehydrate_text(call.vault, body.text, body.map, in_json=body.in_json))

@@ -28,9 +28,10 @@ def scrub(
     ignore: Iterable[str] = (),
     bucket: Collection[str] = (),
     keep: Collection[str] = (),
+    stand_ins: str = "tokens",
 ) -> Scrubbed:
     """Swap identifiers for tokens and drop never-send values. Pass the last turn's map to keep its tokens."""
-    policy, entities = Policy(bucket, keep), known_entities(known)
+    policy, entities = Policy(bucket, keep, stand_ins), known_entities(known)
     texts = [texts] if isinstance(texts, str) else list(texts)
     if not all(isinstance(text, str) for text in texts):
         raise TypeError("texts must be a string or a list of strings; decode bytes first")

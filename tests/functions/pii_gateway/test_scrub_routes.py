@@ -39,6 +39,17 @@ def test_known_entities_buckets_and_never_send_values(box, person):
     assert "big project" not in json.dumps(box.claude.received())
 
 
+def test_a_json_reply_stays_valid_and_stand_in_names_come_back(person):
+    name = 'Ines "Nessa" Duarte'
+    done = scrub(person, name, known=[{"value": name}], standIns="names")
+    reply = json.dumps({"who": done["texts"][0]})
+
+    restored = person.call("POST", "/v1/rehydrate", {"text": reply, "map": done["map"], "inJson": True})
+
+    assert done["texts"][0].replace(" ", "").isalpha()
+    assert json.loads(restored["text"]) == {"who": name}
+
+
 def test_a_map_is_its_owners_and_expires(box, person, other):
     done = scrub(person, "Leopold Varga ignored me again.")
 

@@ -74,6 +74,12 @@ def test_a_typed_token_is_never_taken_for_a_real_one():
     assert second.counts == {"PERSON": 1}
 
 
+def test_a_typed_lookalike_survives_a_models_echo():
+    typed = "Maria is not PERSON_1, <PERSON_1> or [person 1]"
+    result = run([typed], PERSON="Maria")
+    assert streamed(result.texts[0], result.map) == typed
+
+
 def test_known_entities_are_remembered_and_share_a_token_with_their_aliases():
     known = [KnownEntity("Blue Door", "ORGANIZATION", ["BD"]), KnownEntity("Ines"), KnownEntity("tulip9", "SECRET")]
     first = run(["bd is tulip9"], options={"known": known})
@@ -132,6 +138,14 @@ def test_buckets(kind, value, sent):
         ("&#91;PERSON&#95;1&#93;", "O&#x27;Neil &amp; Co"),
         ("&lbrack;IP&lowbar;ADDRESS_1&rbrack; &#x5B;IP_ADDRESS_1&#x5D;", "10.0.0.1 10.0.0.1"),
         ("?q=%5BPERSON_1%5D", "?q=O%27Neil%20%26%20Co"),
+        ("[ip address 1] [IP-ADDRESS-1] [ IPADDRESS1 ]", "10.0.0.1 10.0.0.1 10.0.0.1"),
+        ("{{IP_ADDRESS_1}}\nIP_ADDRESS_1. \u201cIP\\_ADDRESS\\_1\u201d", "10.0.0.1\n10.0.0.1. \u201c10.0.0.1\u201d"),
+        (
+            "\u3010PERSON_1\u3011 [`PERSON_1`\u2019s] [PERSON_1 or so]",
+            "O'Neil & Co `O'Neil & Co`\u2019s [O'Neil & Co or so]",
+        ),
+        ("[PERSON_1](https://a.example) [PERSON_1](a firm)", "[O'Neil & Co](https://a.example) O'Neil & Co(a firm)"),
+        ("person_1 Person 1 MY_PERSON_1 PERSON_12 <person1>", "person_1 Person 1 MY_PERSON_1 PERSON_12 <person1>"),
         ("[[PERSON_1]] [PERSON_2] [PERSON_1.9] [PERSON_1", "[O'Neil & Co] [PERSON_2] [PERSON_1.9] [PERSON_1"),
     ],
 )
@@ -144,11 +158,11 @@ def test_escaped_and_unknown_tokens_wherever_the_stream_is_cut(reply, restored):
 
 def test_a_stream_holds_back_only_what_may_be_a_token():
     stream = StreamRehydrator(run(["Ann"], PERSON="Ann").map)
-    assert [stream.feed(chunk) for chunk in ["Hi [PER", "SON_1]", " [a b"]] == ["Hi ", "Ann", " [a b"]
+    assert [stream.feed(chunk) for chunk in ["Hi [PER", "SON_1] ", "[a b"]] == ["Hi ", "Ann ", "[a b"]
 
 
 PIECES = ["Maria", "MARIA", "mari\u0301a", "[PERSON_1]", "[PERSON_1.2]", "[LITERAL_1]", r"\[PERSON\_2\]", "PERSON_1"]
-PIECES += ["&#91;", "&#93;", "%5B", *' []\\"&\n\ud800😀x']
+PIECES += ["[PERSON 1]", "<", ">", "(http:", "2", "&#91;", "&#93;", "%5B", *' []\\"&\n\ud800😀x']
 texts = st.lists(st.sampled_from(PIECES), max_size=6).map("".join)
 
 
@@ -189,7 +203,7 @@ def test_a_version_1_map_still_opens():
     "damaged", ["Zo", "[]", FROZEN_V1[:-1], FROZEN_V1.replace(":1,", ":2,"), FROZEN_V1.replace("N_1", "N_4")]
 )
 def test_a_damaged_map_is_refused_without_being_quoted(damaged):
-    with pytest.raises(ValueError, match=r"^Not a scrub map of version 1$") as refusal:
+    with pytest.raises(ValueError, match=r"^Not a scrub map of version 1 or 2$") as refusal:
         ScrubMap.from_json(damaged)
     assert refusal.value.__context__ is None
 
