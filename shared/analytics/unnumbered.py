@@ -1,0 +1,17 @@
+"""A token's number is the same in all that one person writes, so in analytics it would join their months."""
+
+import re
+from typing import NewType
+
+from shared.scrub.tokens import TOKEN, name_of
+
+
+Unnumbered = NewType("Unnumbered", str)
+"""The only type of text that analytics, observations and the corpus take from a record."""
+
+
+def without_token_numbers(text: str) -> Unnumbered:
+    def unnumbered(token: re.Match[str]) -> str:
+        return f"[{name_of(token).rpartition('_')[0]}]"
+
+    return Unnumbered(TOKEN.sub(unnumbered, text))
