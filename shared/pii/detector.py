@@ -70,6 +70,11 @@ class Detector:
         allow, deny = (re.split(r"[,\n]", env.get(name, "")) for name in ("POCKETSOC_PII_ALLOW", "POCKETSOC_PII_DENY"))
         return cls(allow, deny)
 
+    def allows(self, value: str) -> bool:
+        """Whether the allow list frees all of this value."""
+        plain = Normalised(value).text
+        return (0, len(plain)) in _stretches(self._allowed.find(plain)) and not any(self._denied.find(plain))
+
     def scan(self, text: str) -> list[Span]:
         """Sorted findings that never overlap or split a word, with offsets in `text`."""
         return self.scan_many([text])[0]

@@ -54,7 +54,7 @@ def _is_someones(text: str, guess: Span) -> bool:
 def believed(text: str, guesses: Iterable[Span]) -> Iterator[Span]:
     for guess in guesses:
         value = guess.excerpt(text)
-        if _RELATIVE.fullmatch(value) and _is_someones(text, guess):
+        if (_RELATIVE.fullmatch(value) and _is_someones(text, guess)) or (len(value) == 1 and value.islower()):
             continue
         if guess.type not in _SHAPES:
             # In capitals a function word may be a name: US, WHO.

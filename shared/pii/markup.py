@@ -75,13 +75,17 @@ def _links(text: str, asides: list[tuple[int, int]]) -> Iterator[_Edit]:
                 asides.append(match.span("target"))
             elif pattern is _WIKI_LINK:
                 parts = re.finditer(r"[|#^/]", match["inner"])
-                yield from (_Edit(start + part.start(), start + part.end(), ", ") for part in parts)
+                yield from (
+                    _Edit(start + part.start(), start + part.end(), " and " if part[0] == "|" else ", ")
+                    for part in parts
+                )
 
 
 def _tags(text: str, asides: list[tuple[int, int]]) -> Iterator[_Edit]:
     for match in _TAG.finditer(text):
         is_inline = match["name"].lower() in INLINE_TAGS
-        yield _Edit(*match.span(), " " * text.startswith("<", match.end()) if is_inline else "\n")
+        is_beside_another = match[0] in {"</a>", "</span>"} and text.startswith(("<a ", "<span"), match.end())
+        yield _Edit(*match.span(), " " * is_beside_another if is_inline else "\n")
         attributes = _ATTRIBUTE.finditer(text, *match.span())
         asides += (each.span(each.lastindex or 0) for each in attributes if each[1].lower() not in _PRESENTATION)
 

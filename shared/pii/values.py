@@ -27,11 +27,14 @@ class ValueIndex:
     def __init__(self, values: Mapping[str, EntityType]) -> None:
         self._root = _Node()
         for value, kind in values.items():
-            node = self._root
-            for token in _TOKEN.findall(fold(Normalised(value).text)):
-                node = node.following.setdefault(token, _Node())
-            if node.type not in NEVER_SEND:
-                node.type = kind
+            self.add(value, kind)
+
+    def add(self, value: str, kind: EntityType) -> None:
+        node = self._root
+        for token in _TOKEN.findall(fold(Normalised(value).text)):
+            node = node.following.setdefault(token, _Node())
+        if node.type not in NEVER_SEND:
+            node.type = kind
 
     def find(self, text: str) -> Iterator[Span]:
         """The longest value that starts at each word of a text that is already normalised."""

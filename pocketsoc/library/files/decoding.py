@@ -6,6 +6,7 @@ import re
 import sys
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO, cast
 
@@ -27,6 +28,14 @@ _NOT_TEXT = {
     b"\x1f\x8b": "compressed with gzip",
 }
 _UNDECODED = re.compile("[\udc00-\udcff]")
+
+
+@dataclass
+class Encoding:
+    """How a file was saved, as far as it has been read: a code page shows only at the first line that is not ASCII."""
+
+    name: str = "utf-8"
+    has_mark: bool = False
 
 
 def _keep_bytes(error: UnicodeError) -> tuple[str, int]:
@@ -91,10 +100,10 @@ def _decode_unmarked(line: str, number: int, earlier: str | None) -> tuple[str, 
     return line.encode("utf-8", "surrogateescape").decode(encoding, "keep-bytes"), encoding
 
 
-def decode_lines(stream: BinaryIO, encoding: str | None = None) -> Iterator[str]:
+def decode_lines(stream: BinaryIO, encoding: str | None = None, found: Encoding | None = None) -> Iterator[str]:
     """Each line with its own line end and no byte-order mark. Unmarked text is UTF-8, failing that Windows-1252."""
     text, guessing = _open_text(stream, encoding)
-    guess = None
+    guess, found = None, found or Encoding()
     try:
         for number, line in enumerate(iter(text.readline, ""), start=1):
             if guessing and not line.isascii():
@@ -107,6 +116,8 @@ def decode_lines(stream: BinaryIO, encoding: str | None = None) -> Iterator[str]
                 raise CommandError(
                     f"line {number}: not valid {guess or text.encoding}; name the encoding with --encoding"
                 )
+            found.name = guess or text.encoding
+            found.has_mark |= number == 1 and line.startswith("\ufeff")
             yield line.removeprefix("\ufeff") if number == 1 else line
     except UnicodeError:
         raise CommandError(f"line 1: not valid {text.encoding}; name the encoding with --encoding") from None

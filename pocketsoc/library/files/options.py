@@ -4,9 +4,16 @@ import argparse
 
 
 def add_file_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="a .txt, .md, .jsonl or .csv file, or - for standard input")
     parser.add_argument(
-        "--format", choices=["text", "jsonl", "csv"], help="default: by the file's name, then its first line"
+        "file",
+        nargs="+",
+        metavar="FILE",
+        help="text, Markdown, JSON, JSON Lines, CSV or HTML; a folder; - for standard input",
+    )
+    parser.add_argument(
+        "--format",
+        choices=["text", "json", "jsonl", "csv", "html"],
+        help="default: by the file's name, then its content",
     )
     parser.add_argument("--encoding", help="default: what the file marks, then UTF-8, then Windows-1252")
     parser.add_argument(

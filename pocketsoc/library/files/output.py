@@ -6,6 +6,7 @@ import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import BinaryIO
 
 from pocketsoc.errors import CommandError
 
@@ -13,7 +14,7 @@ _CONTROL = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]")
 
 
 def _encode(text: str) -> bytes:
-    # Only a JSON escape can have made a lone surrogate, and this writes it as one again.
+    # A JSON escape or a file name may hold a lone surrogate.
     return text.encode("utf-8", "backslashreplace")
 
 
@@ -33,13 +34,20 @@ def write_out(text: str) -> None:
 
 
 @contextmanager
-def whole_file(path: Path) -> Iterator[Callable[[str], object]]:
-    """A writer to a file that appears only once all of it is written."""
+def whole_binary_file(path: Path) -> Iterator[BinaryIO]:
+    """A file that appears only once all of it is written."""
     try:
         with tempfile.TemporaryDirectory(dir=path.parent, prefix=".pocketsoc-") as folder:
             draft = Path(folder, "draft")
             with draft.open("wb") as file:
-                yield lambda text: file.write(_encode(text))
+                yield file
             draft.replace(path)
     except OSError as error:
         raise CommandError(f"cannot write {path}: {error.strerror}") from None
+
+
+@contextmanager
+def whole_file(path: Path) -> Iterator[Callable[[str], object]]:
+    """A writer of UTF-8 to a file that appears only once all of it is written."""
+    with whole_binary_file(path) as file:
+        yield lambda text: file.write(_encode(text))

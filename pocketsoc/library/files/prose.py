@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from pocketsoc.library.files.records import Field, Record
+from pocketsoc.library.files.records import Field, Record, starting_at
 
 STRETCH = 50_000
 LINE_END = re.compile(r"\r\n|\r|\n")
@@ -37,5 +37,5 @@ def _stretches(lines: Iterable[str]) -> Iterator[str]:
 def read_prose(lines: Iterable[str]) -> Iterator[Record]:
     number = 1
     for stretch in _stretches(lines):
-        yield Record(number, [Field(stretch)])
+        yield Record(number, stretch, [Field(stretch, starting_at(0))])
         number += len(LINE_END.findall(stretch))

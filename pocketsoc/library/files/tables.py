@@ -1,25 +1,30 @@
 """CSV as spreadsheets save it."""
 
 import csv
-import io
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from functools import partial
 from itertools import chain, islice
+from typing import NamedTuple
 
 from pocketsoc.errors import CommandError
-from pocketsoc.library.files.records import Field, Record, same_name
+from pocketsoc.library.files.headings import find_header
+from pocketsoc.library.files.records import Field, Locator, Record, Role, same_name
 
 _SEPARATORS = ",;\t|"
 _SAMPLE_LINES, _TITLE_ROWS = 200, 10
 _LONGEST_CELL = 10_000_000
 _DECLARATION = re.compile(r'"?sep=([^"\r\n])"?\s*', re.IGNORECASE)
-_HEADING = re.compile(r"\s*[^\W\d][^@.!\n]{0,59}")
 _FORMULA = re.compile(r"[\t\r]|\s*[=+@-]")
-_PLAIN_NUMBER = re.compile(r"[+-]?[\d.,]*")
+# A signed number, perhaps with a unit; or a dash before words, a space or nothing.
+_NO_FORMULA = re.compile(r"\s*(?:[+-][$£€]?[\d.,]*(?:[eE][+-]?\d+)?[%°]?(?: ?[^\W\d]+)?(?:\s|\Z)|-+(?:\s|\Z))")
+_CALL = re.compile(r"[\w.]\(|\|.*!|^\s*\+.*[=+*/&]", re.DOTALL)
 
-_Row = tuple[int, list[str]]
+
+class _Row(NamedTuple):
+    line: int
+    cells: list[str]
+    source: str
 
 
 def _separator(sample: list[str]) -> str:
@@ -35,11 +40,19 @@ def _separator(sample: list[str]) -> str:
 
 
 def _rows(lines: Iterable[str], separator: str, skipped: int, *, padded: bool) -> Iterator[_Row]:
-    reader = csv.reader(lines, delimiter=separator, strict=True, skipinitialspace=padded)
+    read: list[str] = []
+
+    def remembered() -> Iterator[str]:
+        for line in lines:
+            read.append(line)
+            yield line
+
+    reader = csv.reader(remembered(), delimiter=separator, strict=True, skipinitialspace=padded)
     number = skipped + 1
     try:
         for cells in reader:
-            yield number, cells
+            yield _Row(number, cells, "".join(read))
+            read.clear()
             number = skipped + reader.line_num + 1
     except csv.Error as error:
         cause = (
@@ -50,31 +63,40 @@ def _rows(lines: Iterable[str], separator: str, skipped: int, *, padded: bool) -
         raise CommandError(f"line {number}: {cause}") from None
 
 
-def _header(first_rows: list[_Row], names: Sequence[str]) -> _Row:
-    """The row of headings, which may have a title above it; line 0 if there is none."""
-    filled = [(row, [cell for cell in row[1] if cell.strip()]) for row in first_rows]
-    if names:
-        for row, cells in filled:
-            if all(any(same_name(cell, name) for cell in cells) for name in names):
-                return row
-        raise CommandError(f"line 1: found no header row with {' and '.join(names)}; check --field")
-    width = min(max((len(cells) for _, cells in filled), default=1), 2)
-    for row, cells in filled:
-        if len(cells) >= max(width, 1):
-            return row if all(_HEADING.fullmatch(cell) for cell in cells) else (0, [])
-    return 0, []
+def _is_formula(cell: str) -> bool:
+    return bool(_FORMULA.match(cell) and (not _NO_FORMULA.match(cell) or _CALL.search(cell)))
 
 
-def _as_text(cell: str) -> str:
-    """Stop a spreadsheet from running the cell as a formula."""
-    return f"'{cell}" if _FORMULA.match(cell) and not _PLAIN_NUMBER.fullmatch(cell) else cell
+def _locators(row: _Row, *, padded: bool) -> Iterator[Locator]:
+    position = 0
+    for cell in row.cells:
+        while padded and row.source.startswith(" ", position):
+            position += 1
+        is_quoted = row.source.startswith('"', position)
+        yield _in_cell(cell, position + is_quoted, is_quoted=is_quoted)
+        position += len(cell) + (cell.count('"') + 2) * is_quoted + 1
 
 
-def _write(cells: list[str], columns: list[int], separator: str, line_end: str, texts: Sequence[str]) -> str:
-    changed = dict(zip(columns, texts, strict=True))
-    out = io.StringIO()
-    csv.writer(out, delimiter=separator).writerow(_as_text(changed.get(i, cell)) for i, cell in enumerate(cells))
-    return out.getvalue().removesuffix("\r\n") + line_end
+def _in_cell(cell: str, offset: int, *, is_quoted: bool) -> Locator:
+    def place(index: int) -> int:
+        return offset + index + (cell.count('"', 0, index) if is_quoted else 0)
+
+    return lambda start, end: [(place(start), place(end))]
+
+
+def _record(row: _Row, header: _Row, names: Sequence[str], *, padded: bool) -> Record:
+    is_below = row.line > header.line
+    # Above the headings, a cell's cue is its neighbour: "Password,tulip".
+    labels = dict(enumerate(header.cells if is_below else ["", *row.cells] * (row.line < header.line)))
+    role = Role.LABEL if row.line == header.line else Role.VALUE
+    fields, formulas = [], []
+    for index, (cell, locate) in enumerate(zip(row.cells, _locators(row, padded=padded), strict=True)):
+        label = labels.get(index, "").strip()
+        if cell.strip() and (not names or (is_below and any(same_name(label, name) for name in names))):
+            fields.append(Field(cell, locate, label, column=index + 1, role=role))
+        if _is_formula(cell):
+            formulas.append(locate(0, 0)[0][0])
+    return Record(row.line, row.source, fields, is_below and any(map(str.strip, row.cells)), formulas)
 
 
 def read_table(source: Iterable[str], names: Sequence[str]) -> Iterator[Record]:
@@ -84,22 +106,13 @@ def read_table(source: Iterable[str], names: Sequence[str]) -> Iterator[Record]:
     sample = list(islice(lines, _SAMPLE_LINES))
     if not sample:
         return
-    line_end = "\r\n" if sample[0].endswith("\r\n") else "\n"
     if declared := _DECLARATION.fullmatch(sample[0]):
-        yield Record(1, [], lambda _: f"sep={declared[1]}{line_end}", is_data=False)
-        del sample[0]
+        yield Record(1, sample.pop(0), is_data=False)
     separator = declared[1] if declared else _separator([line[:10_000] for line in sample])
     padded = any(f"{separator} " in line for line in sample[:1])
     rows = _rows(chain(sample, lines), separator, skipped=bool(declared), padded=padded)
     first_rows = list(islice(rows, _TITLE_ROWS))
-    header_line, headings = _header(first_rows, names)
-    for number, cells in chain(first_rows, rows):
-        labels = dict(enumerate(headings)) if number > header_line else {}
-        columns = [
-            index
-            for index, cell in enumerate(cells)
-            if cell.strip() and (not names or any(same_name(labels.get(index, ""), name) for name in names))
-        ]
-        fields = [Field(cells[index], labels.get(index, "").strip(), index + 1) for index in columns]
-        is_data = number > header_line and any(map(str.strip, cells))
-        yield Record(number, fields, partial(_write, cells, columns, separator, line_end), is_data)
+    index = find_header([row.cells for row in first_rows], names)
+    header = _Row(0, [], "") if index is None else first_rows[index]
+    for row in chain(first_rows, rows):
+        yield _record(row, header, names, padded=padded)

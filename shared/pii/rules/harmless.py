@@ -23,6 +23,10 @@ _LONGEST_OFFICIAL_ID = 19
 _CLOCK = r"(?:(?:[01]\d|2[0-4])[0-5]\d)"
 _SHIFT = re.compile(rf"(?<![\w+.-])(?<!\d ){_CLOCK} ?- ?{_CLOCK}(?![ .-]?\d)")
 _TIMESTAMP = re.compile(r"(?<![^\W_])(?<![+.-])(?<!\d )1\d{9}(?:\d{3}){0,3}(?:\.\d{1,9})?(?![^\W_]|[ -]\d)")
+# A time in a file's name, and the id of a block in a note.
+_STAMP = re.compile(
+    r"(?<![\d+])20[0-3]\d(?:0[1-9]|1[0-2])[0-3]\d[_t-]?[0-2]\d[0-5]\d(?:[0-5]\d)?(?!\d)|(?<=[\s#]\^)[a-z\d]{6}\b"
+)
 _ISBN = re.compile(r"\b97[89](?:[ -]?\d){10}\b")
 _DOTTED = re.compile(r"(?<![\w.])v?\d{1,4}(?:\.\d{1,5}){2,3}(?!\w|\.\d)")
 _VERSION_CUE = re.compile(
@@ -55,7 +59,7 @@ def _is_opaque_id(text: Text, match: re.Match[str]) -> bool:
     turns = max(len(_TURN.findall(part)) for part in re.split("[_-]", token))
     if turns >= 3 and ("_" in token or len(token) > _LONGEST_OFFICIAL_ID):
         return True
-    is_ticket = _TICKET.fullmatch(text.typed, *match.span()) and not _PHONE_OR_SSN.search(token)
+    is_ticket = _TICKET.fullmatch(text.typed, *match.span()) and not _PHONE_OR_SSN.fullmatch(token.partition("-")[2])
     return bool(is_ticket or _HEXADECIMAL.fullmatch(token)) and not _is_labelled(text, match)
 
 
@@ -94,6 +98,6 @@ def find(text: Text) -> Iterator[tuple[int, int]]:
     yield from (match.span() for match in _ISBN.finditer(lower) if isbn.is_valid(match[0]))
     yield from (match.span() for match in _DOTTED.finditer(lower) if _is_version(text, match))
     yield from (match.span() for match in _ROW.finditer(lower) if _is_readings(text, match))
-    for match in (*_SHIFT.finditer(lower), *_TIMESTAMP.finditer(lower)):
+    for match in (*_SHIFT.finditer(lower), *_TIMESTAMP.finditer(lower), *_STAMP.finditer(lower)):
         if not _is_labelled(text, match) and not re.fullmatch(r"(?:19|20)\d\d\W+(?:19|20)\d\d", match[0]):
             yield match.span()

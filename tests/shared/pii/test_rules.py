@@ -17,6 +17,8 @@ FOUND = {
         "Desk: «+41 (0)44 668 18 00» Fax: «345-555-0160x4587»",
         "«zero four one two, double three four, five six seven»",
         "text «oh seven seven double oh, nine hundred, one two three»",
+        "her number is «07911 123456», his is «415 555 0163», or it was «412 67 0358»",
+        "his cell is «415, um, 555, uh, 0163» or «0161 er 496 er 0733»",
     ],
     "EMAIL": [
         "write to «o'neill+news@mail.example.co.uk».",
@@ -56,15 +58,18 @@ FOUND = {
         "the shed padlock is «4471», the wifi is «purplebadger77», pw «Crumpet!909», recovery code «H7KD-29PL-QX44»",
         "he knows my pin, «4821», and the door code is «1947#»",
         "leaked «sk-ant-api03-abcdefghijklmnop» and API_KEY=«q8Zr2LmX9»",
+        "I pasted the key for the server, «q8Zr2LmX9a7Bc4Dd5Ee6Ff7Gg8», into the chat",
     ],
     "DATE": [
         "«May 5th», the «fourth of July», «June twenty-first», «2 August 1941», «march 2023»",
         "«12-Mar-2024», «2024-03-12», «04/07/99», «12.03.2024», due «3/14», on the «14th», since «2019»",
+        "we got married «4.6.19» and the scan is on «9.1.27»",
     ],
     "AGE": [
         "«23f» here. My brother, «44», and my aunt («86»)",
         "I'm «34» and tired. My son is «seven». Mum turns «80» soon.",
         "my «40th» birthday, my «5»-year-old, aged «12», I («34F»), widowed at «52». Im «19» n tired",
+        "my gf [«F29»], my ex («34, M»). The boys are «6» and «3» years old. Our son is «18» months now",
     ],
     "AMOUNT": [
         "«$2,186.50», «£3k», «Rs. 5,000», «₹2 lakh», «R5000», «11 euro», «12 grand», «fifty quid»",
@@ -77,6 +82,7 @@ FOUND = {
         "«PO Box 12, Perth WA 6000» or «K1A 0B1» or «D02 X285»",
         "to «Rue de la Paix 12» or «Hauptstrasse 5»",
         "pinned at «51.5074, -0.1278»",
+        'lat «47.6204», "lng": «-0.127758», «122°20\'57"W»',
     ],
 }
 HARMLESS = [
@@ -90,6 +96,13 @@ HARMLESS = [
     "a 20 minute drive, 2 hours down the road. Unit 4 of the course. I felt flat 2 days. Season 2 Episode 4",
     "I saved 300 photos in March. 3 were good. Heart rate at 95 and rising. They pin it on 1200 things",
     "the corner of my eye and mouth, bp 120/80, at 03:42:10",
+    "Heart rate 112 118 121 135. Lap times 412 405 398. Steps 4012 8888 8888 1881. I did 8214 9120 7655 10388",
+    "Worked 0900-1730, then 2200-0600. I ran 400 then 800 then 1200 then 1600 metres",
+    "Paid by card. The log said 1789654321 and 1789654321.123 and 20261221101500",
+    "commit 4f9e2b7c81d3, sha256 e3b0c44298fc1c149afbf4c8996fb92427ae41e4649b934ca495991b7852b855",
+    "toolu_01A09q90qw90lq917835lq9 call_Ab3dE5fG7hI9jK1lM2nO3pQ4 01ARZ3NDEKTSV4RRFFQ69G5FAV ORD-2024-88123",
+    "account 550e8400-e29b-41d4-a716-446655440000, idempotency key q8Zr2LmX9a7Bc4Dd5Ee6Ff7Gg8",
+    "the error code is 5003 or 0xC000021A. Book 978-0-14-312774-1. Firmware 2.4.1.7, v10.0.19.4, updated to 1.2.10",
 ]
 
 

@@ -1,4 +1,3 @@
-import io
 import json
 import sys
 
@@ -6,27 +5,8 @@ import pytest
 
 from pocketsoc.cli import main
 from pocketsoc.library.files import prose
-from shared.pii import detector
 
 MAIL = "ann@example.com"
-
-
-@pytest.fixture
-def run(tmp_path, capsys, monkeypatch):
-    """Run a command on a file with this content. Only the rules find things, so that results are exact."""
-    monkeypatch.setattr(detector, "_classify", lambda texts: [[] for _ in texts])
-
-    def command(name, file, content, *options, status=0):
-        data = content if isinstance(content, bytes) else content.encode()
-        if file == "-":
-            monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(data)))
-        else:
-            (file := tmp_path / file).write_bytes(data)
-        assert main([name, str(file), *options]) == status
-        out, err = capsys.readouterr()
-        return err if status else out
-
-    return command
 
 
 def mail_at(start):
@@ -81,7 +61,7 @@ def test_one_value_has_one_placeholder_and_never_send_has_none(run):
 def test_json_keeps_its_shape_and_every_value_is_read(run):
     record = {"id": 7, "text": f'"{MAIL}" \ud83d', "more": [{"phone": 4155550167, "ok": True, "x": None}]}
     redacted = {"id": 7, "text": '"[EMAIL_1]" \ud83d', "more": [{"phone": "[PHONE_1]", "ok": True, "x": None}]}
-    assert parsed(run("redact", "a.jsonl", json.dumps(record))) == [redacted]
+    assert run("redact", "a.jsonl", json.dumps(record)) == json.dumps(redacted)
     assert parsed(run("redact", "a.jsonl", json.dumps(record), "--field", "text"))[0]["more"] == record["more"]
 
 
@@ -99,7 +79,7 @@ def test_a_table_keeps_its_shape_and_headings_are_cues(run, sep, top):
 
 
 def test_a_space_after_the_separator_does_not_split_a_quoted_cell(run):
-    assert run("redact", "a.csv", 'n, note\n1, "paid £1,250"\n') == "n,note\n1,paid [AMOUNT_1]\n"
+    assert run("redact", "a.csv", 'n, note\n1, "paid £1,250"\n') == 'n, note\n1, "paid [AMOUNT_1]"\n'
 
 
 def test_a_table_without_headings_is_read_from_its_first_row(run):
@@ -133,5 +113,29 @@ def test_output_is_written_whole_or_not_at_all(run, tmp_path):
     target = tmp_path / "out.jsonl"
     run("redact", "a.jsonl", f'{{"text": "{MAIL}"}}', "-o", str(target))
     run("redact", "a.jsonl", '{"text": "b"}\n{', "-o", str(target), status=2)
-    assert target.read_text() == '{"text": "[EMAIL_1]"}\n'
+    assert target.read_text() == '{"text": "[EMAIL_1]"}'
     assert "the file being read" in run("redact", "a.txt", MAIL, "-o", str(tmp_path / "a.txt"), status=2)
+
+
+def test_a_table_changes_in_nothing_but_its_findings(run):
+    source = f'\ufeffid,"note",n\n4155550167,"say ""hi"" to {MAIL}",1.10\r\n\n"7",- milk,-3.5%\n8,-went out,-2 kg'
+    assert run("redact", "a.csv", source) == source.replace(MAIL, "[EMAIL_1]")
+
+
+@pytest.mark.parametrize("cell", ["=A1", "@SUM(A1)", "-2+3", "-A1", "+1 +A1", "- cmd|' /C calc'!A0", "-1 +SUM(A1)"])
+def test_a_formula_is_made_text(run, cell):
+    assert run("redact", "a.csv", f'a,b\n"{cell}",1\n', "--field", "b") == f'a,b\n"\'{cell}",1\n'
+
+
+@pytest.mark.parametrize("title", ["", "My export,March\n", "Exported,2024\n\n", "Name,Vault\nKept,here\n"])
+@pytest.mark.parametrize("other", ["No.", "Site", "How was your day? Tell me all about it.", "2024", "", "a,b.c,#"])
+def test_a_heading_is_a_cue_whatever_stands_round_it(run, title, other):
+    source = f"{title}{other},Password\n" + "x," * (other.count(",") + 1) + "blue tulip\n"
+    assert run("redact", "a.csv", source) == source.replace("blue tulip", "[removed]")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+def test_a_written_file_keeps_its_encoding(run, tmp_path, encoding):
+    source = f"note\r\n{MAIL}\r\ncafé\r\n"
+    run("redact", "a.csv", source.encode(encoding), "-o", str(tmp_path / "out.csv"))
+    assert (tmp_path / "out.csv").read_bytes() == source.replace(MAIL, "[EMAIL_1]").encode(encoding)
