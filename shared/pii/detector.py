@@ -88,6 +88,11 @@ class Detector:
             for reading, guesses in zip(readings, classified, strict=True)
         ]
 
+    def scan_by_rules(self, text: str) -> list[Span]:
+        """`scan` without the classifier: much quicker, and enough for never-send values, but it misses most names."""
+        reading = _Reading(text)
+        return reading.in_original(self._findings(reading, []))
+
     def _findings(self, reading: _Reading, guesses: list[Span]) -> list[Span]:
         placeholders = [match.span() for match in PLACEHOLDER.finditer(reading.text)]
         text, paths = blank_placeholders(reading.text), reading.paths

@@ -39,6 +39,8 @@ def _plain(character: str) -> str:
 
 
 def _plain_text(text: str) -> str:
+    if text.isascii() and text.isprintable():
+        return text
     return _UNUSUAL.sub(lambda match: _plain(match[0]), text.replace("\r\n", "\n"))
 
 

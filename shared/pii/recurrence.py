@@ -8,6 +8,7 @@ from shared.pii.spans import NEVER_SEND, EntityType, Span
 from shared.pii.values import ValueIndex
 
 _LONGEST_VALUE = 200  # bounds the work at each word; anything longer was found by its shape, and is again
+_FEW = 20  # With no more findings than this, it is quicker to rule out those that do not recur.
 
 # Names, places and conditions that are also everyday words. In lower case only their context can tell.
 _EVERYDAY = """
@@ -47,8 +48,11 @@ def _values(text: str, span: Span) -> Iterator[str]:
 def recurrences(text: str, found: list[Span]) -> Iterator[Span]:
     """Every occurrence in a normalised text of what was found in it, and of each part of a person's name."""
     sources: dict[str, Span] = {}
+    folded = fold(text) if 0 < len(found) <= _FEW else None
     for span in sorted(found, key=lambda span: (span.type in NEVER_SEND, span.score)):
-        sources.update((fold(value), span) for value in _values(text, span))
+        for value in map(fold, _values(text, span)):
+            if folded is None or folded.count(value) > (value in fold(span.excerpt(text))):
+                sources[value] = span
     for span in ValueIndex({value: source.type for value, source in sources.items()}).find(text):
         excerpt = span.excerpt(text)
         if span.type in NEVER_SEND or not is_ambiguous(excerpt):

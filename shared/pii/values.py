@@ -11,6 +11,7 @@ from shared.pii.spans import NEVER_SEND, EntityType, Span
 
 _LABELS = "|".join([*EntityType, "LITERAL", "REMOVED", "REDACTED"])
 PLACEHOLDER = re.compile(rf"[\[<](?:{_LABELS})(?:_\d{{1,6}}(?:\.\d{{1,3}})?)?[\]>]", re.IGNORECASE)
+_FEW = 16  # So few values are quicker to rule out one by one.
 BLANK = "\ufffc"
 _TOKEN = re.compile(rf"[^\W_{JOINING}]+|[{JOINING}]+|\s+|.")
 
@@ -38,7 +39,8 @@ class ValueIndex:
 
     def find(self, text: str) -> Iterator[Span]:
         """The longest value that starts at each word of a text that is already normalised."""
-        if not self._root.following:
+        firsts = self._root.following
+        if len(firsts) <= _FEW and not any(map(text.casefold().__contains__, firsts)):
             return
         matches = list(_TOKEN.finditer(text))
         tokens = [match[0].casefold().strip() or " " for match in matches]

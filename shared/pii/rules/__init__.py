@@ -23,7 +23,7 @@ def apply_rules(text: Text) -> Ruled:
     text = text.without(_stretches(found))
     found += (links := apply(online.OTHERS, text))
     text = text.without(_stretches(links))
-    found += (keys := list(secrets.RANDOM_STRING.find(text)))
+    found += (keys := apply([secrets.RANDOM_STRING], text))
     text = text.without([*_stretches(keys), *ignored])
     found += (shaped := apply((*online.NETWORK_ADDRESSES, *dates.RULES, *amounts.RULES), text))
     text = text.without(_stretches(shaped))

@@ -92,7 +92,7 @@ def _has_street_before(text: Text, flat: Span) -> bool:
 
 
 def find(text: Text) -> Iterator[Span]:
-    streets, flats, postcodes = merge(apply(STREETS, text)), list(FLAT.find(text)), apply(POSTCODES, text)
+    streets, flats, postcodes = merge(apply(STREETS, text)), apply([FLAT], text), apply(POSTCODES, text)
     anchors = {span.start: span.end for span in merge([*streets, *flats, *postcodes])}
     yield from postcodes
     yield from apply(COORDINATES, text)

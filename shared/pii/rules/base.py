@@ -5,6 +5,7 @@ that stops a second start inside it, so that time stays linear.
 """
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,6 +15,7 @@ from shared.pii.values import BLANK
 
 _CLUE = re.compile(r"[a-z]+|[^\w\s]")
 _DIGIT = re.compile(r"\d")
+_PLAIN_START = re.compile(r"[a-z](?![?*+{])")
 DIGIT = "0"
 UNSURE = 0.75  # the score of a finding that only its rough shape speaks for
 
@@ -72,7 +74,7 @@ class Rule:
     check: Check | None = None
 
     @cached_property
-    def _clues(self) -> frozenset[str]:
+    def clue_set(self) -> frozenset[str]:
         return frozenset(re.split(r"[\s|]+", self.clues))
 
     @cached_property
@@ -80,20 +82,23 @@ class Rule:
         return re.compile(self.pattern)
 
     def find(self, text: Text) -> Iterator[Span]:
-        if self._clues.isdisjoint(text.clues):
-            return
         for match in self._regex.finditer(text.lower):
             if self.check is None or self.check(text, match):
                 yield Span(*match.span(self._regex.groupindex.get("value", 0)), self.type, self.score)
 
 
 def apply(rules: Sequence[Rule], text: Text) -> list[Span]:
-    return [span for rule in rules for span in rule.find(text)]
+    return [span for rule in rules if not rule.clue_set.isdisjoint(text.clues) for span in rule.find(text)]
 
 
 def one_of(words: str) -> str:
     """A pattern for any of these, which are separated by white space. An underscore stands for a space."""
-    return f"(?:{'|'.join(sorted(words.split(), key=len, reverse=True)).replace('_', ' ')})"
+    # Grouped by first letter, since the engine tries alternatives one by one.
+    groups: dict[str, list[str]] = defaultdict(list)
+    for word in sorted(words.split(), key=len, reverse=True):
+        first = word[0] if _PLAIN_START.match(word) else ""
+        groups[first].append(word.removeprefix(first).replace("_", " "))
+    return "(?:" + "|".join(f"{first}(?:{'|'.join(rests)})" for first, rests in sorted(groups.items())) + ")"
 
 
 def near(pattern: str, reach: int = 40) -> Check:

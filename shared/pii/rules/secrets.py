@@ -71,7 +71,7 @@ RULES = (
         "- _ 0 github whsec ghp gho ghu ghs ghr sk rk hf npm",
     ),
     _secret(r"\b(?:akia|asia)(?=[a-z]{0,15}\d)[a-z\d]{16}\b", "0"),
-    _secret(r"(?<![\w-])eyj[\w-]{8,}+\.[\w-]{8,}+\.[\w-]*+", "."),
+    _secret(r"eyj(?<![\w-]eyj)[\w-]{8,}+\.[\w-]{8,}+\.[\w-]*+", "."),
     _secret(
         r"-----begin [a-z ]{0,20}private key[a-z ]{0,10}-----(?:[^-]|-(?!----))*+(?:-----end [a-z ]{1,40}-----)?",
         "begin",

@@ -32,7 +32,7 @@ _FLATS = "apt apartment suite ste flat unit"
 _NO_STREET_WORD = one_of(" ".join(FUNCTION_WORDS) + UNITS) + r"(?![\w'-])"
 _WORD = rf"(?:(?!{_NO_STREET_WORD})(?:[^\W\d_][\w'-]{{0,30}}+|\d{{1,3}}(?:st|nd|rd|th))(?:(?<=\b\w)\.|(?<=\b[sm]t)\.)?)"
 _WORDS = rf"{_WORD}(?: (?:(?:do|a) )?{_WORD}){{0,3}}"
-_HOUSE = r"(?<![\w$£€])(?<!\d[:.,])\d{1,6}[a-z]?(?:[/-]\d{1,5}[a-z]?)?"
+_HOUSE = r"(?=\d)(?<![\w$£€])(?<!\d[:.,])\d{1,6}[a-z]?(?:[/-]\d{1,5}[a-z]?)?"
 _HOUSE_AFTER = rf"\d{{1,5}}[a-z]?(?![\w%]|[:,.]\d| {UNIT})"
 _CUE = re.compile(
     r"(?:\b(?:live[sd]?|living|stay(?:s|ed|ing)?|house|flat|office|located|meet(?: me| you)?|is|it's|im|i'm) (?:at|on)"
@@ -92,7 +92,7 @@ def _part(pattern: str, clues: str = DIGIT, check: Check | None = None) -> Rule:
 
 STREETS = (
     _part(rf"{_HOUSE},? (?:{_WORD} ){{1,4}}{one_of(_ROADS)}\b", _ROADS),
-    _part(rf"{_HOUSE},? (?P<name>(?:{_WORD} ){{1,3}}{one_of(_MAYBE_ROADS)})\b", DIGIT, _capitalised_or_cued),
+    _part(rf"{_HOUSE},? (?P<name>(?:{_WORD} ){{1,3}}{one_of(_MAYBE_ROADS)})\b", _MAYBE_ROADS, _capitalised_or_cued),
     _part(
         rf"{_HOUSE} (?P<name>the {_WORD})",
         DIGIT,
@@ -111,12 +111,16 @@ STREETS = (
         lambda text, match: not match[0].startswith("via ") or _capitalised_or_cued(text, match),
     ),
     _part(rf"{_HOUSE},? (?!via ){one_of(_ROADS_BEFORE)}\.? {_WORD}", _ROADS_BEFORE),
-    _part(rf"\b[^\W\d]{{3,30}}{one_of(_ROAD_ENDINGS)}\.? {_HOUSE_AFTER}", DIGIT, _is_no_english_word),
-    _part(rf"\b(?P<name>{_WORD}) {one_of(_ROADS_AFTER)}\.? {_HOUSE_AFTER}", DIGIT, _in_title_case),
+    _part(rf"\b(?=\S{{6,40}}+ \d)[^\W\d]{{3,30}}{one_of(_ROAD_ENDINGS)}\.? {_HOUSE_AFTER}", DIGIT, _is_no_english_word),
+    _part(rf"\b(?P<name>{_WORD}) {one_of(_ROADS_AFTER)}\.? {_HOUSE_AFTER}", f"{_ROADS_AFTER} stra", _in_title_case),
     _part(rf"\b{_WORD} (?:u\.|utca|utja) {_HOUSE_AFTER}", "u utca utja"),
     _part(rf"{_HOUSE} (?P<name>{_WORDS}) {_HOUSE_AFTER}", DIGIT, _is_between_house_numbers),
     _part(rf"{_HOUSE} (?P<name>{_WORD})", DIGIT, _is_bare_address),
-    _part(rf"\b(?P<name>{_WORD}(?: {_WORD}){{0,2}}) {_HOUSE_AFTER}(?<!19\d\d)(?<!20\d\d)", DIGIT, _is_bare_address),
+    _part(
+        rf"\b(?=(?:\S{{1,32}}+ ){{1,3}}\d)(?P<name>{_WORD}(?: {_WORD}){{0,2}}) {_HOUSE_AFTER}(?<!19\d\d)(?<!20\d\d)",
+        DIGIT,
+        _is_bare_address,
+    ),
     _part(
         r"\b(?:the )?(?:corner|intersection) of "
         r"(?P<name>(?:[\w.'/-]{1,30} ){1,6}?(?:and|&) (?:[a-z]{1,4}\.? )?\w{1,30})",
@@ -143,7 +147,11 @@ POSTCODES = (
     _part(r"\b[abceghj-nprstvxy]\d[a-z][ -]?\d[a-z]\d\b"),  # Canada
     _part(r"\b[ac-fhknprtv-y]\d\d (?=[a-z]{0,3}\d)[ac-fhknprtv-y][\dac-fhknprtv-y]{3}\b"),  # Ireland
     _part(rf"\b(?P<name>{one_of(_STATES)}),? \d{{5}}(?:-\d{{4}})?\b(?![ -]\d| {UNIT})", DIGIT, _is_state),
-    _part(rf"\b(?P<name>{_WORD}),? (?:\d{{5}}(?:-\d{{4}})?|\d{{6}})\b(?![ -]\d| {UNIT})", DIGIT, _named_as_place),
+    _part(
+        rf"\b(?=\S{{1,33}}+ \d{{5}})(?P<name>{_WORD}),? (?:\d{{5}}(?:-\d{{4}})?|\d{{6}})\b(?![ -]\d| {UNIT})",
+        DIGIT,
+        _named_as_place,
+    ),
     _part(r"\b(?:nsw|vic|qld|tas|wa|sa|nt) \d{4}\b", "nsw vic qld tas wa sa nt"),
     _part(
         r"\b(?:zip|zip ?code|post ?code|postal code|pin ?code|eircode)(?: is| was| of)?:?\s{1,3}"

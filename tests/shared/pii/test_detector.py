@@ -151,6 +151,11 @@ def test_a_failing_classifier_fails_the_scan(monkeypatch):
         Detector().scan("hello")
 
 
+def test_the_rules_alone_need_no_classifier(monkeypatch):
+    monkeypatch.setattr(detector, "_classifier", None)
+    assert Detector().scan_by_rules("It is **612-37-8054**") == [Span(8, 19, EntityType.GOVERNMENT_ID, 0.9)]
+
+
 def test_threads_and_batches_agree_with_single_scans():
     lines = [case["text"][-200:] for case in HARD_CASES]
     shared = Detector()
