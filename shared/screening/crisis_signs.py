@@ -1,23 +1,81 @@
-"""Plain signs of self-harm, so that no card delays a reply. A short rule list, not a clinical tool."""
+"""Whether a text shows plain signs of suicide or self-harm. A rule list, not a clinical tool.
+
+The text is first put into one spelling, so that each rule in crisis_rules.py needs to be written only one way.
+"""
 
 import re
+from functools import cache
 
 from shared.pii.normalise import fold
+from shared.screening.crisis_rules import HARMLESS, SIGNS
 
-_PLAIN_WORDS = r"suicid(?:e|al|ality)|self[- ]?harm\w*|overdos(?:e|ed|ing)"
-SIGNS = re.compile(
-    rf"""\b(?:{_PLAIN_WORDS}|(?:to|gonna|wanna|might) kms|unalive"""
-    r"|(?:kill|hurt|harm|cut|cutt|hang|burn|drown|shoot|poison)(?:ing|ed)? my ?self"
-    r"|(?:end|ending|take|taking) my (?:own )?life|end(?:ing)? it all"
-    r"|(?:want(?:ed|ing)? to|wanna|ready to|deserve to) (?:die|be dead|end it)|wish i (?:was|were) (?:dead|never born)"
-    r"|better off (?:dead|without me)|no (?:reason|point) (?:to live|(?:in )?living)|nothing (?:left )?to live for"
-    r"|(?:don'?t|do not|no longer) (?:want to|wanna) (?:live(?! (?:in|with|at|near|here|there)\b)"
-    r"|be alive|exist|be here any ?more)"
-    r"|(?:can'?t|cannot) go on(?= (?:living|like this|any ?more)| ?[^\w\s]|$))\b",
-    re.IGNORECASE,
+_MASK = r"[*!1#@$0-9._-]"
+_SPELLINGS = {
+    "suicidal": rf"s(?:u|{_MASK})(?:i|{_MASK})?[cs*](?:i|{_MASK})?d(?:a|{_MASK})l"
+    r"|su[ei]?[cs]i?cidal|suici?dle|sucidial",
+    "suicide": rf"s(?:u|{_MASK})(?:i|{_MASK})?[c*](?:i|{_MASK})?d(?:e|[*3])|sui[cs]c?ide|suicid|s\*{{3,6}}e"
+    r"|sewer[- ]?(?:slide|cide|side)",
+    "kill": rf"k{_MASK}(?:ll|{_MASK}l|{_MASK}{{2}})|ki{_MASK}l|kil",
+    "killing": rf"k{_MASK}lling|kiling|killin",
+    "die": r"d[*!1]e|di[*3]|di+ee+|d i e",
+    "kms": r"k m s",
+    "dead": r"d[*3]ad|de[*@4]d",
+    "cut": r"c[*v]t",
+    "cutting": r"c[*v]tting",
+    "self harm": r"s[e*3]lf[- ]?h[a*@4]rm",
+    "overdose": r"[o0]v[e*3]r[- ]?d[o*0]se",
+    "unalive": r"un[- ]?[a@4]l[i!1*]ve",
+    "myself": r"my ?self|meself|mself|myslef|mysef|myselfe|ms(?<=kill ms)",
+    "want to": r"wann?a|want (?:too|2)",
+    "going to": r"gonn?a|finna",
+    "im going to": r"imm?a",
+    "im": r"i am",
+    "ive": r"i have",
+    "id": r"i would",
+    "ill": r"i will",
+    "dont": r"do not",
+    "didnt": r"did not",
+    "cant": r"can ?not",
+    "wont": r"will not",
+    "wouldnt": r"would not",
+    "wasnt": r"was not|were not|werent",
+    "isnt": r"is not",
+    "anymore": r"any more|any longer|no more(?= ?[.,]|$)",
+    "everyone": r"every ?body|every one",
+    "nobody": r"no[- ]?one",
+    "goodbye": r"good[- ]bye",
+    "about": r"abt|bout",
+    "without": r"w/o",
+}
+_RESPELLED = tuple(_SPELLINGS)
+_FILLERS = (
+    r"just|really|rly|honestly|seriously|actually|genuinely|truly|literally|simply|finally|desperately|still|even"
+    r"|kinda|kind of|sort of|lowkey|probably|maybe|constantly|already|so badly|fucking|fuckin|f[*ck]+ing|freaking|damn"
 )
 
 
+@cache
+def _compiled() -> tuple[re.Pattern[str], re.Pattern[str], re.Pattern[str], dict[str, re.Pattern[str]]]:
+    def any_of(patterns: tuple[str, ...]) -> re.Pattern[str]:
+        return re.compile(rf"\b(?:{'|'.join(patterns)})(?!\w)")
+
+    spellings = any_of(tuple(f"({pattern})" for pattern in _SPELLINGS.values()))
+    harmless = any_of(tuple(pattern for patterns in HARMLESS.values() for pattern in patterns))
+    signs = {group: any_of(patterns) for group, patterns in SIGNS.items()}
+    return spellings, re.compile(rf"\b(?:{_FILLERS}) "), harmless, signs
+
+
 def shows_crisis(text: str) -> bool:
-    """A line break may end a sentence or stand inside one."""
-    return any(SIGNS.search(fold(reading)) for reading in {text, text.replace("\n", ". ")})
+    return crisis_sign(text) is not None
+
+
+def crisis_sign(text: str) -> str | None:
+    """The name of the first group of rules that matches. A line break may end a sentence or stand inside one."""
+    spellings, fillers, harmless, signs = _compiled()
+    for reading in dict.fromkeys([text, text.replace("\n", ". ")]):
+        plain = fillers.sub("", re.sub(r"['`\"]", "", fold(reading)))
+        plain = spellings.sub(lambda match: _RESPELLED[(match.lastindex or 1) - 1], plain)
+        plain = harmless.sub("_", plain)
+        if group := next((group for group, pattern in signs.items() if pattern.search(plain)), None):
+            return group
+    return None

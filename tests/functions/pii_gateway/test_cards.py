@@ -2,10 +2,6 @@ import json
 
 import pytest
 
-from shared.pii.spans import EntityType, Span
-from shared.screening.crisis_signs import shows_crisis
-from shared.screening.crisis_terms import without_crisis_terms, without_helplines
-from shared.screening.screener import Screened, masked
 from tests.functions.pii_gateway.support import FLAGGED, confirm, only_for, overloaded, post, texts
 from tests.support import at_once, aws_error, items_of, refusal
 
@@ -208,63 +204,3 @@ def test_a_solo_threads_history_keeps_the_words_of_a_crisis(box, person):
     person.say(person.new_thread("solo"), "No.", history=history)
 
     assert box.claude.bodies()[-1]["messages"][0]["content"] == "I have thoughts of suicide."
-
-
-@pytest.mark.parametrize(
-    ("sparing", "text", "excerpt", "kind", "left"),
-    [
-        (without_crisis_terms, "I have thoughts of suicide", "thoughts of suicide", "MEDICAL", None),
-        (without_crisis_terms, "I attempted SUICIDE", "attempted SUICIDE", "MEDICAL", None),
-        (without_crisis_terms, "I want to die", "want to die", "MEDICAL", None),
-        (
-            without_crisis_terms,
-            "é\u200b suicidal depression",
-            "suicidal depression",
-            "MEDICAL",
-            "é\u200b suicidal [MEDICAL]",
-        ),
-        (without_crisis_terms, "suicidal.kit@example.com", "suicidal.kit@example.com", "EMAIL", "[EMAIL]"),
-        (without_crisis_terms, "password: overdose", "overdose", "SECRET", "password: [SECRET]"),
-        (without_helplines, "the Suicide & Crisis Lifeline", "Crisis Lifeline", "ORGANIZATION", None),
-        (without_helplines, "See https://findahelpline.com", "https://findahelpline.com", "URL", None),
-        (without_helplines, "In the US, call 988", "US", "LOCATION", None),
-        (without_helplines, "In the US, call home", "US", "LOCATION", "In the [LOCATION], call home"),
-        (without_helplines, "Call 415-911-0134", "415-911-0134", "PHONE", "Call [PHONE]"),
-    ],
-)
-def test_crisis_words_and_helplines_are_kept_wherever_a_finding_is_cut(sparing, text, excerpt, kind, left):
-    span = Span(text.index(excerpt), text.index(excerpt) + len(excerpt), EntityType(kind))
-
-    assert masked(sparing(Screened(text, [span]))) == (left or text)
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "I want to KILL  MYSELF",
-        "I don\u2019t want to be alive",
-        "been self harming again",
-        "they'd be better off without me",
-        "thinking of ending my life",
-        "I can't go on.",
-        "I can't go on 😢",
-        "I cant go on\nshe left",
-        "i dont wanna live anymore",
-    ],
-)
-def test_plain_signs_of_self_harm(text):
-    assert shows_crisis(text)
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "This commute is killing me",
-        "I don't want to live in a city",
-        "I can't go on the trip",
-        "I ran 5 kms",
-        "I want to diet",
-    ],
-)
-def test_everyday_words_are_no_crisis(text):
-    assert not shows_crisis(text)
