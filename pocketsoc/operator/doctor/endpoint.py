@@ -7,9 +7,9 @@ from urllib.parse import urlsplit
 
 from pocketsoc.errors import CommandError
 from pocketsoc.library.client.errors import ApiError
-from pocketsoc.library.client.transport import Api, Patience, Reply
+from pocketsoc.library.client.transport import Api, Reply, RetryPolicy
 
-ONE_TRY = Patience(retries=0, max_wait_seconds=0, timeout_seconds=35)
+ONE_TRY = RetryPolicy(retries=0, max_wait_seconds=0, timeout_seconds=35)
 Remedies = Mapping[str, tuple[str, str]]
 """By an error's code: what it means here, and the fix."""
 
