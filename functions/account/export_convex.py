@@ -3,6 +3,7 @@
 from functions.account.export_archive import Archive
 from shared.sealing.cipher import CannotOpen, Cipher
 from shared.services.convex import Row, Rows
+from shared.store.restoring import restored
 from shared.store.sealed_values import open_value
 
 
@@ -17,7 +18,8 @@ def _opened(cipher: Cipher, row: Row, archive: Archive) -> dict[str, object]:
     texts = row.sealed
     for field, sealed in row.sealed.items():
         try:
-            texts[field] = open_value(cipher, row.record_id, field, sealed).text
+            value = open_value(cipher, row.record_id, field, sealed)
+            texts[field] = restored(value.text, value.replaced)
         except CannotOpen:
             archive.unreadable.append(f"convex-{row.table}#{row.record_id}#{field}")
     return texts

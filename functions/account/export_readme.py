@@ -40,7 +40,7 @@ KINDS = {
     "sharing": "The `types` of detail that you let Soc read as you wrote them.",
     "thread": "A conversation: its `type`, `stage`, `status`, `messageCount`, whether it keeps your own words "
     "(`keepWords`), and the model's `usage` (tokens, cost in millionths of a US dollar, milliseconds). `crisisUntil` "
-    "is when it last stopped, or will stop, being treated as a crisis.",
+    "is there while it is treated as a crisis.",
     "token-numbers": "The number in each token, such as [PERSON_1], that Soc reads in place of a detail, under a keyed "
     "hash of that detail (`byHash`), and the `highest` number of each type.",
     "xp": "The `points` that you earned, and the `reason`.",

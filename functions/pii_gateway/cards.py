@@ -36,6 +36,11 @@ class Draft(Model):
     keep_words: bool = False
     wants_reply: bool = True
 
+    @property
+    def solo_screened(self) -> list[Screened]:
+        findings = self.solo_findings or [()] * len(self.solo_history)
+        return [Screened(turn.text, spans) for turn, spans in zip(self.solo_history, findings, strict=True)]
+
 
 class FlaggedItem(Model):
     """One detail, with every place where it stands."""

@@ -1,16 +1,20 @@
 """Starting, advancing and completing a thread."""
 
+from collections.abc import Callable
 from datetime import UTC, datetime, time, timedelta
 from itertools import islice
 
 from functions.pii_gateway.wiring import GatewayCall
+from shared.analytics.consent import provenance_of
 from shared.aws.dynamo import retry_conflicts
 from shared.core.errors import Problem
 from shared.core.ids import new_id
-from shared.screening.sanitize import sanitize_for_write
-from shared.services.claude import Turn
+from shared.screening.memory_fields import ScreenedProse
+from shared.screening.tokenise import tokens_in
+from shared.services.claude import ClaudeFailed, Failure, Turn
 from shared.store.account import ConsentTier
 from shared.store.conversations import Message, Role, Stage, Thread, ThreadStatus, ThreadType, Usage
+from shared.store.crisis_state import CrisisState
 from shared.store.due import Due, Work
 from shared.store.idempotency import Attempt
 from shared.store.memory import Memory, MemoryKind, XpEvent, XpReason
@@ -25,14 +29,21 @@ MESSAGES_FOR_A_RECORD = 500
 CHARACTERS_FOR_A_RECORD = 200_000
 
 
-def start_thread(call: GatewayCall, thread_type: ThreadType) -> Thread:
+def start_thread(call: GatewayCall, thread_type: ThreadType, *, keep_words: bool) -> Thread:
     vault = call.vault
 
     def write(attempt: Attempt) -> None:
         now = vault.now()
         expiry = vault.account.conversation_expiry(now)
-        thread = Thread(id=attempt.result_id, type=thread_type, created_at=now, updated_at=now, expires_at=expiry)
-        vault.write(thread, for_analytics(thread, now), *attempt.changes)
+        thread = Thread(
+            id=attempt.result_id,
+            type=thread_type,
+            created_at=now,
+            updated_at=now,
+            expires_at=expiry,
+            keep_words=keep_words,
+        )
+        vault.write(CrisisState(call.deps.store, vault).updated(thread), for_analytics(thread, now), *attempt.changes)
 
     return vault.require(Thread, call.once.create(write))
 
@@ -73,11 +84,11 @@ def follow_ups(message: Message) -> list[Overwrite]:
 
 
 def complete_thread(call: GatewayCall, thread_id: str) -> tuple[Thread, Memory | None]:
-    """Close a thread with its record, which takes the thread's id. A solo or empty thread has none."""
+    """The record takes the thread's id. A solo or empty thread has none, nor one that Claude refuses."""
     vault = call.vault
-    if vault.require(Thread, thread_id).status is ThreadStatus.ACTIVE:
-        record = _record_of(call, thread_id)
-        retry_conflicts(lambda: _close(vault, vault.require(Thread, thread_id), record))
+    if (thread := vault.require(Thread, thread_id)).status is ThreadStatus.ACTIVE:
+        record = _record_of(call, thread)
+        retry_conflicts(lambda: _close(vault, vault.require(Thread, thread_id), record()))
     return vault.require(Thread, thread_id), vault.get(Memory, MemoryKind.RECORD.shelf, thread_id)
 
 
@@ -96,30 +107,32 @@ def _close(vault: Vault, thread: Thread, record: list[Change]) -> None:
     )
 
 
-def _record_of(call: GatewayCall, thread_id: str) -> list[Change]:
+def _record_of(call: GatewayCall, thread: Thread) -> Callable[[], list[Change]]:
+    """Asks Soc once. The result makes the changes that store the record, and is called again after a conflict."""
     vault, deadline = call.vault, call.request.deadline
-    history: list[Turn] = []
+    read: list[Message] = []
     characters = 0
-    for message in islice(vault.each(Message, thread_id, newest_first=True), MESSAGES_FOR_A_RECORD):
-        if (characters := characters + len(message.text)) > CHARACTERS_FOR_A_RECORD and history:
+    for message in islice(vault.each(Message, thread.id, newest_first=True), MESSAGES_FOR_A_RECORD):
+        if (characters := characters + len(message.text)) > CHARACTERS_FOR_A_RECORD and read:
             break
-        history.insert(0, Turn(message.role, message.text))
-    if not history:
-        return []
-    written = call.deps.soc.write_record(history, deadline)
-    rewrite = sanitize_for_write(
-        call.deps.screener, vault, [written.title, written.summary, *written.named_doors], deadline
-    )
-    title, summary, *doors = rewrite.texts
-    now = vault.now()
-    record = Memory(
-        id=thread_id,
-        kind=MemoryKind.RECORD,
-        title=title,
-        text=summary,
-        named_doors=tuple(doors),
-        thread_id=thread_id,
-        created_at=now,
-        updated_at=now,
-    )
-    return [record, *rewrite.log(vault, Surface.MEMORY)]
+        read.insert(0, message)
+    if not read:
+        return list
+    try:
+        written = call.deps.soc.write_record(
+            [Turn(m.role, m.text) for m in read], deadline, keep_words=thread.keep_words
+        )
+    except ClaudeFailed as failure:
+        if failure.reason is Failure.REFUSED:  # It would refuse every time, and the thread could never be closed.
+            return list
+        raise
+    prose = {"title": written.title, "text": written.summary, "named_doors": written.named_doors}
+    screened = ScreenedProse(call.deps.screener, vault, prose, deadline)
+
+    def changes() -> list[Change]:
+        fields, with_it = screened.hidden(Surface.MEMORY, keep_words=thread.keep_words, read=tokens_in(read))
+        now = vault.now()
+        known = {"id": thread.id, "kind": MemoryKind.RECORD, "thread_id": thread.id, "provenance": provenance_of(read)}
+        return [Memory.model_validate(known | fields | {"created_at": now, "updated_at": now}), *with_it]
+
+    return changes

@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from functions.pii_gateway.soc import Soc, SocSettings
@@ -18,12 +19,15 @@ class GatewaySettings(Settings):
 
 @dataclass(frozen=True)
 class Deps:
+    store: Store
     access: Access
     screener: Screener
     soc: Soc
     files: Files
     withdrawals: Queue
     sweeps: Queue
+    on_text: Callable[[str], None] | None = None
+    """For a streamed request: gets the reply in pieces as Soc writes it, with the person's own words put back."""
 
 
 GatewayCall = Call[Deps]
@@ -31,8 +35,10 @@ GatewayCall = Call[Deps]
 
 def wire(runtime: Runtime) -> Deps:
     settings, claude = GatewaySettings.from_env(runtime.env), Claude.if_configured(runtime)
+    store = Store(runtime)
     return Deps(
-        access=Access(runtime, Store(runtime)),
+        store=store,
+        access=Access(runtime, store),
         screener=Screener(runtime, claude),
         soc=Soc(claude, SocSettings.from_env(runtime.env)),
         files=Files(runtime),

@@ -58,8 +58,8 @@ class Visitor:
     def subscribe(self) -> None:
         self.http.post(self.bridge("POST", "/v1/billing/checkout").raise_for_status().json()["url"]).raise_for_status()
 
-    def new_thread(self, thread_type: str = "standard") -> str:
-        return str(self.call("POST", "/v1/threads", {"type": thread_type})["id"])
+    def new_thread(self, thread_type: str = "standard", **fields: object) -> str:
+        return str(self.call("POST", "/v1/threads", {"type": thread_type, **fields})["id"])
 
     def say(self, thread_id: str, text: str, **fields: object) -> Any:
         return self.call("POST", f"/v1/threads/{thread_id}/messages", {"text": text, **fields})

@@ -63,6 +63,10 @@ class Rewrite:
         entry = PiiAbstractionLog(id=new_id(now), surface=surface, lines=lines, created_at=now, expires_at=expiry)
         return [entry] if lines else []
 
+    def to_write(self, vault: Vault, surface: Surface) -> list[Change]:
+        """All that belongs in one transaction with the texts."""
+        return [*self.log(vault, surface), *self.changes]
+
 
 ChoicesByType = Mapping[str, Mapping[EntityType, Choice]]
 """By abstraction id, then by the type that the choice was made for."""

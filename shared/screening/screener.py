@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
@@ -80,11 +81,13 @@ class Screener:
     def locally(self, texts: Sequence[str]) -> list[Screened]:
         if sum(map(len, texts)) > limits.SCAN_CHARACTERS:
             raise OverLimit("scan_too_large", limits.SCAN_CHARACTERS, "characters to scan in one request")
-        try:
+        with _failing_closed():
             return [_without_false_names(each) for each in map(Screened, texts, self._detector.scan_many(texts))]
-        except Exception as error:
-            log_failure("scan_failed", error)
-            raise Unavailable("scanner") from None
+
+    def never_send_only(self, text: str) -> Screened:
+        """These values are known by a checksum or a cue, so the classifier need not run."""
+        with _failing_closed():
+            return Screened(text, [span for span in self._detector.scan(text) if span.type in NEVER_SEND])
 
     def screen(
         self,
@@ -127,6 +130,15 @@ class Screener:
         if may_degrade and not mandatory:
             return local
         raise Unavailable("scanner")
+
+
+@contextmanager
+def _failing_closed() -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        log_failure("scan_failed", error)
+        raise Unavailable("scanner") from None
 
 
 def masked(screened: Screened) -> str:

@@ -10,6 +10,7 @@ from shared.store.labels import ThreadLabels
 from shared.store.padding import Sealed
 from shared.store.provenance import Provenance
 from shared.store.record import Part, Record
+from shared.store.replacements import Prose, Replacements
 from shared.store.sanitized import Sanitized
 
 
@@ -54,6 +55,7 @@ class Thread(Record):
     """
 
     KIND = "thread"
+    FORMAT = 2
 
     id: Code
     type: ThreadType
@@ -63,6 +65,10 @@ class Thread(Record):
     updated_at: datetime
     message_count: int = 0
     usage: Usage = Usage()
+    keep_words: bool = False
+    """Its texts hold tokens, and keep the details behind them. Otherwise they are abstracted for good."""
+    crisis_state: Code | None = None
+    """Read and written through `CrisisState`."""
 
     def ids(self) -> tuple[str, ...]:
         return (self.id,)
@@ -76,6 +82,7 @@ class Message(Record):
     id: Code
     role: Role
     text: Sanitized
+    replaced: Replacements = ()
     created_at: datetime
     consent_tier: ConsentTier
     """The tier in force when it was written."""
@@ -87,12 +94,19 @@ class Message(Record):
     """It is the message or the reply of a crisis exchange."""
     provenance: Sealed[Provenance | None] = None
     """Of a reply. One that has none counts as tier A."""
+    wants_reply: bool = True
     reply_pending: bool = False
+    truncated: bool = False
+    """A reply that reached its token limit."""
     attachment_ids: tuple[Code, ...] = ()
     usage: Usage | None = None
 
     def ids(self) -> tuple[str, ...]:
         return self.thread_id, self.id
+
+    @property
+    def prose(self) -> Prose:
+        return {"text": self.text}
 
 
 class Feedback(Record):

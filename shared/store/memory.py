@@ -7,6 +7,7 @@ from shared.core.models import Code
 from shared.store.padding import Sealed
 from shared.store.provenance import Provenance
 from shared.store.record import Record
+from shared.store.replacements import Prose, Replacements
 from shared.store.sanitized import Sanitized
 
 
@@ -35,6 +36,8 @@ class Memory(Record):
     """Of a record: the questions that its thread leaves open."""
     documents: tuple[Sanitized, ...] | None = None
     """Of a context."""
+    replaced: Replacements = ()
+    keep_words: bool = False
     thread_id: Code | None = None
     source_thread_ids: tuple[Code, ...] | None = None
     """Of a summary: it goes when one of these is deleted."""
@@ -45,6 +48,10 @@ class Memory(Record):
 
     def ids(self) -> tuple[str, ...]:
         return self.kind.shelf, self.id
+
+    @property
+    def prose(self) -> Prose:
+        return {"text": self.text, "title": self.title, "named_doors": self.named_doors, "documents": self.documents}
 
 
 class XpReason(StrEnum):

@@ -100,7 +100,7 @@ class Record(Part):
     @classmethod
     def from_clear_fields(cls, item: Item) -> Self:
         """Opens nothing: a sealed field reads as its default, or else as empty text. Never store the result."""
-        required = {field.alias for field in cls.model_fields.values() if field.is_required()}
+        required = {field.alias or name for name, field in cls.model_fields.items() if field.is_required()}
         empty = dict.fromkeys(required.intersection(item.get("sealed", ())), "")
         return cls.from_item(item | empty | {"sealed": {}}, no_cipher)
 

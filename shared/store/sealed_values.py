@@ -1,18 +1,21 @@
 """Text that an app keeps in a store of its own, and the little that we keep about it.
 
 Format 1 is `ps1.` and then unpadded base64url of `Value` as JSON, sealed to its owner, record and field.
+Format 2 is the same, with `format: 2` and `replaced` in the JSON. It is written only for own words.
 """
 
 import base64
 import hashlib
 import json
 from datetime import datetime
+from typing import Literal
 
 from shared.core.models import Code
 from shared.pii.spans import EntityType
 from shared.sealing.cipher import CannotOpen, Cipher
 from shared.store.account import ConsentTier
 from shared.store.record import Part, Record
+from shared.store.replacements import Replacement
 from shared.store.sanitized import FROM_STORE, Sanitized
 
 PREFIX = "ps1."
@@ -23,7 +26,9 @@ NAMESPACE = "value-1#"
 class Value(Part):
     """What the gateway knew as it sealed the text. It lies inside the seal, where no client can change it."""
 
+    format: Literal[1, 2] = 1
     text: Sanitized
+    replaced: tuple[Replacement, ...] = ()
     sealed_at: datetime
     consent_tier: ConsentTier
     pre_screened: bool
@@ -49,7 +54,8 @@ def sealed_field(record_id: str, field: str) -> SealedField:
 
 
 def seal_value(cipher: Cipher, record_id: str, field: str, value: Value) -> str:
-    return _spelled(cipher.seal(value.model_dump_json().encode(), record=NAMESPACE + record_id, field=field))
+    plain = value.model_dump_json(exclude_defaults=True).encode()
+    return _spelled(cipher.seal(plain, record=NAMESPACE + record_id, field=field))
 
 
 def open_value(cipher: Cipher, record_id: str, field: str, sealed: object) -> Value:

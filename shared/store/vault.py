@@ -99,7 +99,7 @@ class Vault:
         return list(self._records(kind, self.table.get_many(self.owner, sort_keys).values()))
 
     def get_cached(self, kind: type[R], sort_keys: Iterable[str]) -> list[R]:
-        """Like `get_many`, but each record is read once, or prefetched, until this vault tries to write it."""
+        """Like `get_many`, but a record is read or prefetched once, and again only after a write of it has failed."""
         keys = list(sort_keys)
         if unread := [key for key in keys if key not in self._cached]:
             items = self.table.get_many(self.owner, [key for key in unread if key not in self._prefetched])
@@ -150,6 +150,8 @@ class Vault:
         now = self.now()
         actions = [self._action(change, now) for change in changes]
         records = [record for change in changes if isinstance(record := getattr(change, "record", change), Record)]
+        puts = [c.record if isinstance(c, Overwrite) else c for c in changes if isinstance(c, Record | Overwrite)]
+        kept_cached = {record.sort_key: record for record in puts if record.sort_key in self._cached}
         for record in records:
             self._cached.pop(record.sort_key, None)
             self._prefetched.pop(record.sort_key, None)
@@ -163,7 +165,10 @@ class Vault:
                 raise Suspended from None
             raise
         stored = [action.parameters["Item"] for action in actions if action.verb == "Put"]
-        return {item["sk"]["S"]: item["rev"]["S"] for item in stored if "rev" in item}
+        revs = {item["sk"]["S"]: item["rev"]["S"] for item in stored if "rev" in item}
+        for key, record in kept_cached.items():
+            self._cached[key] = record.model_copy(update={"rev": revs[key]})
+        return revs
 
     def account_is_in(self, states: Collection[AccountState]) -> Action:
         expression = f"#state IN ({', '.join(f':{state}' for state in states)})"

@@ -13,6 +13,7 @@ from shared.http.routes import Routes
 from shared.store.memory import Memory, MemoryKind
 
 routes = Routes(signed_in)
+PROSE_FIELDS = ("text", "title", "named_doors", "documents")
 Texts = Annotated[list[Text], Field(max_length=limits.TEXTS_PER_REQUEST)]
 
 
@@ -23,13 +24,14 @@ class MemoryChange(Model):
     title: Text | None = None
     named_doors: Texts | None = Field(None, description="Of a record: the questions that it leaves open")
     documents: Texts | None = Field(None, description="Of a context")
+    keep_words: bool | None = Field(None, description="Keep the details for the person to read, and give Soc tokens")
 
     def prose(self) -> dict[str, Any]:
-        return {name: value for name, value in self if name in MemoryChange.model_fields and value is not None}
+        return {name: value for name, value in self if name in PROSE_FIELDS and value is not None}
 
 
 class NewMemory(MemoryChange):
-    """Personal details in any field are abstracted silently."""
+    """Personal details in any field are abstracted silently, unless it keeps words."""
 
     text: Text
     thread_id: Id | None = Field(None, description="The thread that it came from")
@@ -47,10 +49,10 @@ def _add_routes(kind: MemoryKind, plural: str, *, written_by_person: bool = True
         remove_memory(call.vault, kind, memory_id)
 
     def create(call: GatewayCall, body: NewMemory) -> MemoryView:
-        return MemoryView.of(add_memory(call, kind, body.prose(), body.thread_id))
+        return MemoryView.of(add_memory(call, kind, body.prose(), body.thread_id, keep_words=bool(body.keep_words)))
 
     def change(call: GatewayCall, memory_id: str, body: MemoryChange) -> MemoryView:
-        return MemoryView.of(change_memory(call, kind, memory_id, body.prose()))
+        return MemoryView.of(change_memory(call, kind, memory_id, body.prose(), body.keep_words))
 
     def add(key: str, function: Callable[..., Any], name: str, about: str, status: int = 200) -> None:
         function.__name__, function.__doc__ = name, about

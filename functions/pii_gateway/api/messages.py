@@ -4,10 +4,11 @@ from pydantic import Field, field_validator, model_validator
 
 from functions.pii_gateway.cards import LIFETIME, Card
 from functions.pii_gateway.conversation import Exchange
-from functions.pii_gateway.screen_message import confirm_card, post_message
+from functions.pii_gateway.crisis_flag import flag_crisis
+from functions.pii_gateway.screen_message import Post, confirm_card, post_message
 from functions.pii_gateway.views import MessageView
 from functions.pii_gateway.wiring import GatewayCall
-from functions.pii_gateway.wordings import Wording, suggest
+from functions.pii_gateway.wordings import AUTOMATIC, Wording, suggest
 from shared.access.authorization import signed_in
 from shared.core import limits
 from shared.core.models import Id, Model, Page, Paging, Text
@@ -26,7 +27,10 @@ class EarlierTurn(Model):
 
 class NewMessage(Model):
     text: Text
-    on_pii: Literal["card", "abstract"] = "card"
+    on_pii: Literal["card", "abstract"] | None = Field(
+        None, description="By default, a card unless the thread keeps words"
+    )
+    reply: bool = Field(True, description="False saves a journal entry that Soc does not answer")
     history: list[EarlierTurn] = Field([], max_length=limits.TEXTS_PER_REQUEST, description="For a solo thread")
     attachment_ids: list[Id] = Field([], max_length=limits.ATTACHMENTS_PER_MESSAGE)
 
@@ -35,6 +39,12 @@ class Answered(Model):
     status: Literal["answered"] = "answered"
     message: MessageView
     reply: MessageView
+    crisis: bool
+
+
+class Saved(Model):
+    status: Literal["saved"] = "saved"
+    message: MessageView
     crisis: bool
 
 
@@ -56,6 +66,7 @@ class CardItem(Occurrence):
 class ContextCard(Model):
     token: str
     expires_in: int
+    keep_words: bool = Field(description="An abstraction then describes a token for Soc, and an item may be left out")
     items: list[CardItem]
 
 
@@ -72,11 +83,12 @@ class Decision(Model):
     id: Id
     abstraction: Wording | None = None
     dismiss: bool = Field(False, description="The detail is not private: send it as it is")
+    hide: bool = Field(False, description="Hide it in words that we choose")
 
     @model_validator(mode="after")
-    def _not_both(self) -> Self:
-        if self.dismiss and self.abstraction:
-            raise ValueError("give an abstraction or dismiss the item, not both")
+    def _only_one(self) -> Self:
+        if sum(map(bool, (self.abstraction, self.dismiss, self.hide))) > 1:
+            raise ValueError("give an abstraction, dismiss the item or hide it, but only one of these")
         return self
 
 
@@ -100,9 +112,11 @@ class SuggestedItems(Model):
     items: list[SuggestedItem]
 
 
-def _answered(exchange: Exchange) -> Answered:
-    message, reply = MessageView.of(exchange.message), MessageView.of(exchange.reply)
-    return Answered(message=message, reply=reply, crisis=exchange.message.crisis)
+def _answered(exchange: Exchange) -> Answered | Saved:
+    message = MessageView.of(exchange.message)
+    if exchange.reply is None:
+        return Saved(message=message, crisis=exchange.crisis)
+    return Answered(message=message, reply=MessageView.of(exchange.reply), crisis=exchange.crisis)
 
 
 def _flagged(card: Card, token: str) -> Flagged:
@@ -118,15 +132,16 @@ def _flagged(card: Card, token: str) -> Flagged:
         )
         for item in card.items
     ]
-    return Flagged(card=ContextCard(token=token, expires_in=int(LIFETIME.total_seconds()), items=items))
+    seconds = int(LIFETIME.total_seconds())
+    return Flagged(card=ContextCard(token=token, expires_in=seconds, keep_words=card.draft.keep_words, items=items))
 
 
-@routes("POST /v1/threads/{threadId}/messages")
-def create_message(call: GatewayCall, thread_id: str, body: NewMessage) -> Answered | Flagged:
-    """Send a message. It is answered, or returns a Context Card and is neither stored nor sent to Soc."""
+@routes("POST /v1/threads/{threadId}/messages", on_refusal=flag_crisis)
+def create_message(call: GatewayCall, thread_id: str, body: NewMessage) -> Answered | Saved | Flagged:
+    """Send a message. It is answered or saved, or returns a Context Card and is neither stored nor sent to Soc."""
     history = [Turn(turn.role, turn.text) for turn in body.history]
-    ask = body.on_pii == "card"
-    result = post_message(call, thread_id, body.text, history=history, attachment_ids=body.attachment_ids, ask=ask)
+    wants_card = None if body.on_pii is None else body.on_pii == "card"
+    result = post_message(call, thread_id, Post(body.text, history, body.attachment_ids, body.reply, wants_card))
     return _flagged(result, result.token(call.vault)) if isinstance(result, Card) else _answered(result)
 
 
@@ -138,9 +153,9 @@ def list_messages(call: GatewayCall, thread_id: str, query: Paging) -> Page[Mess
 
 
 @routes("POST /v1/cards/confirm")
-def confirm(call: GatewayCall, body: Confirmation) -> Answered:
+def confirm(call: GatewayCall, body: Confirmation) -> Answered | Saved:
     """Say what stands in for each flagged item, and send the message."""
-    wordings = {item.id: item.abstraction for item in body.items if item.abstraction}
+    wordings = {item.id: item.abstraction or AUTOMATIC for item in body.items if item.abstraction or item.hide}
     dismissed = {item.id for item in body.items if item.dismiss}
     return _answered(confirm_card(call, Card.from_token(call.vault, body.token), wordings, dismissed))
 

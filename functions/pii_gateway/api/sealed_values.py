@@ -23,6 +23,7 @@ class ValuePlace(Model):
 
 class ValueToSeal(ValuePlace):
     text: MaybeBlankText
+    keep_words: bool | None = Field(None, description="By default, that of the request")
 
 
 class ValueToOpen(ValuePlace):
@@ -30,7 +31,8 @@ class ValueToOpen(ValuePlace):
 
 
 class SealedValue(ValueToOpen):
-    text: str = Field(description="What was sealed, with personal details abstracted")
+    text: str = Field(description="What opening it gives: the text as it was sent, or else abstracted")
+    model_text: str = Field(description="The scanned copy")
 
 
 class OpenedValue(ValuePlace):
@@ -39,6 +41,7 @@ class OpenedValue(ValuePlace):
 
 class ValuesToSeal(Model):
     items: list[ValueToSeal] = Field(max_length=limits.VALUES_PER_REQUEST)
+    keep_words: bool = Field(False, description="Seal the details too, so that a value opens exactly as it was sent")
 
 
 class SealedValues(Model):
@@ -55,9 +58,10 @@ class OpenedValues(Model):
 
 @routes("POST /v1/seal")
 def seal_values(call: GatewayCall, body: ValuesToSeal) -> SealedValues:
-    """Abstract personal details silently, and seal each text under the person's key for the app to store."""
+    """Scan each text, and seal it under the person's key for the app to store."""
     places = [(item.record_id, item.field) for item in body.items]
-    results = seal_texts(call, places, [item.text for item in body.items])
+    keep_words = [body.keep_words if item.keep_words is None else item.keep_words for item in body.items]
+    results = seal_texts(call, places, [item.text for item in body.items], keep_words)
     return SealedValues(
         items=[
             SealedValue(record_id=record_id, field=field, **vars(result))

@@ -11,12 +11,14 @@ from shared.access.authorization import signed_in
 from shared.core.models import Id, MaybeBlankText, Model, Page, Paging, View
 from shared.http.routes import Routes
 from shared.store.conversations import Feedback, Stage, Thread, ThreadStatus, ThreadType
+from shared.store.crisis_state import CrisisState
 
 routes = Routes(signed_in)
 
 
 class NewThread(Model):
     type: ThreadType = ThreadType.STANDARD
+    keep_words: bool = Field(False, description="The person reads their own words, and Soc reads tokens for details")
 
 
 class ThreadView(View):
@@ -28,6 +30,9 @@ class ThreadView(View):
     created_at: datetime
     updated_at: datetime
     expires_at: datetime | None
+    keep_words: bool
+    crisis: bool = Field(False, description="Show where to get help while this is true")
+    crisis_until: datetime | None = None
 
 
 class CompletedThread(ThreadView):
@@ -53,29 +58,38 @@ class FeedbackView(View):
     created_at: datetime
 
 
+def _views(call: GatewayCall, *threads: Thread) -> list[ThreadView]:
+    ends = map(CrisisState(call.deps.store, call.vault).until, threads)
+    return [
+        ThreadView.of(thread).model_copy(update={"crisis": end is not None, "crisis_until": end})
+        for thread, end in zip(threads, ends, strict=True)
+    ]
+
+
 @routes("POST /v1/threads", status=201)
 def create_thread(call: GatewayCall, body: NewThread) -> ThreadView:
     """Start a thread. A solo thread stores no text."""
-    return ThreadView.of(start_thread(call, body.type))
+    return _views(call, start_thread(call, body.type, keep_words=body.keep_words))[0]
 
 
 @routes("GET /v1/threads")
 def list_threads(call: GatewayCall, query: Paging) -> Page[ThreadView]:
     """The person's threads, newest first."""
-    return ThreadView.page_of(call.vault.page(Thread, paging=query, newest_first=True))
+    page = call.vault.page(Thread, paging=query, newest_first=True)
+    return Page(items=_views(call, *page.items), next=page.next)
 
 
 @routes("GET /v1/threads/{threadId}")
 def get_thread(call: GatewayCall, thread_id: str) -> ThreadView:
     """One thread."""
-    return ThreadView.of(call.vault.require(Thread, thread_id))
+    return _views(call, call.vault.require(Thread, thread_id))[0]
 
 
 @routes("POST /v1/threads/{threadId}/complete")
 def complete(call: GatewayCall, thread_id: str) -> CompletedThread:
     """Complete a thread. Soc writes its record: a title, a summary and Named Doors."""
     thread, record = complete_thread(call, thread_id)
-    return CompletedThread(**dict(ThreadView.of(thread)), record=MemoryView.of(record) if record else None)
+    return CompletedThread(**dict(_views(call, thread)[0]), record=MemoryView.of(record) if record else None)
 
 
 @routes("POST /v1/threads/{threadId}/feedback", status=201)
