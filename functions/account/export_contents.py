@@ -88,16 +88,14 @@ def _kind(item: Item) -> str:
 
 def _add_record(vault: Vault, crisis: CrisisState, item: Item, archive: Archive) -> None:
     fields = open_item(item, vault.cipher)
-    if kind := WITH_OWN_WORDS.get(_kind(item)):
-        fields |= _own_words(kind.from_item(item, vault.cipher))
+    if any("original" in each for each in fields.get("replaced", ())):
+        fields |= _own_words(WITH_OWN_WORDS[_kind(item)].from_item(item, vault.cipher))
     if fields.pop("crisisState", None) and (until := crisis.until(Thread.from_item(item, vault.cipher))):
         fields["crisisUntil"] = until.isoformat()
     archive.add_record(_kind(item), {name: fields[name] for name in sorted(fields.keys() - TABLE_ATTRIBUTES)})
 
 
 def _own_words(record: Message | Memory) -> Item:
-    if not any(each.original for each in record.replaced):
-        return {}
     as_written = {to_camel(name): text for name, text in restored_prose(record.prose, record.replaced).items()}
     return {**as_written, "modelText": record.text}
 

@@ -174,7 +174,7 @@ def test_soc_suggests_only_when_asked_from_masked_text_and_never_a_detail(box, p
 def test_a_request_may_skip_the_card(person, thread):
     answer = person.say(thread, f"Maria asked for {SSN} again.", onPii="abstract")
 
-    assert answer["message"]["text"] == "Someone asked for [removed] again."
+    assert answer["message"]["text"] == "Person A asked for [removed] again."
     assert answer["message"]["entityTypes"] == ["GOVERNMENT_ID", "PERSON"]
 
 
@@ -184,9 +184,9 @@ def test_no_card_stands_before_a_person_in_crisis(box, person, thread):
     answer = person.say(thread, "Since Maria left I feel suicidal.")
 
     assert (answer["status"], answer["crisis"]) == ("answered", True)
-    assert answer["message"]["text"] == "Since someone left I feel suicidal."
+    assert answer["message"]["text"] == "Since Person A left I feel suicidal."
     assert answer["reply"]["text"] == "Please call 116 123 now."
-    assert "safety first" in box.claude.bodies()[-1]["system"]
+    assert "safety first" in str(box.claude.bodies()[-1]["system"])
 
 
 def test_a_crisis_is_reported_even_when_claude_is_down(box, person, thread):

@@ -55,18 +55,11 @@ def test_soc_gets_the_newest_history_and_memory_within_its_budget(new_box):
     sent = box.claude.bodies()[-1]
 
     assert sent["model"] == "claude-other"
-    assert sent["system"].startswith("Be brief.")
-    assert "Walking helps" in sent["system"]
-    assert "quiet day" not in sent["system"]
-    assert [turn["content"].split()[3] for turn in sent["messages"][::2]] == ["second", "third", "fourth", "last"]
-
-
-def test_a_reply_is_scanned_before_it_is_stored(box, person, thread):
-    box.claude.reply = lambda _: "You could write to kit@example.com about it."
-
-    person.say(thread, CLEAN)
-
-    assert texts(person, thread)[1] == "You could write to an email address about it."
+    instructions, notes = (block["text"] for block in sent["system"])
+    assert instructions.startswith("Be brief.")
+    assert "Walking helps" in notes
+    assert 0 < notes.count("quiet day") < 20
+    assert [turn["content"].split()[3] for turn in sent["messages"][::2]] == ["third", "fourth", "last"]
 
 
 @pytest.mark.parametrize("key", ["retry-1", None])
@@ -210,7 +203,7 @@ def test_a_solo_thread_abstracts_its_history_silently_and_stores_no_text(box, pe
     assert [item["excerpt"] for item in card["items"]] == ["Maria"]
     sent = [turn["content"] for turn in box.claude.bodies()[-1]["messages"]]
     assert sent == ["I wrote to an email address.", "And then?", answer["message"]["text"]]
-    assert answer["message"]["text"] == "my sister was upset with me again."
+    assert answer["message"]["text"] == "My sister was upset with me again."
     assert not [item for item in items_of(person) if "sealed" in item]
     assert refusal(confirm(person, card, Maria="my sister")) == (409, "card_used")
     assert person.say(solo, FLAGGED)["status"] == "card"

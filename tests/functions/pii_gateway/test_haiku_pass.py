@@ -72,7 +72,7 @@ def test_when_haiku_fails_chat_goes_on_and_artifacts_wait(box, person, thread, f
 
     message = person.say(thread, FLAGGED, onPii="abstract")["message"]
 
-    assert (message["text"], message["preScreened"]) == ("Someone was upset with me again.", False)
+    assert (message["text"], message["preScreened"]) == ("Person A was upset with me again.", False)
     assert refusal(person.request("POST", "/v1/roots", {"text": CLEAN})) == (503, "scanner_unavailable")
     assert person.everything("/v1/roots") == []
     assert len(logged(box, "scan_degraded")) == 2

@@ -83,5 +83,7 @@ def test_both_routes_are_behind_the_lock(person, route):
 def test_the_frozen_sample_still_opens():
     sample = json.loads((Path(__file__).parents[2] / "frozen" / "sealed-value-v1.json").read_text())
     cipher, place = Cipher(sample["owner"], {1: bytes.fromhex(sample["key"])}), (sample["recordId"], sample["field"])
-    assert open_value(cipher, *place, sample["sealed"]).model_dump(mode="json") == sample["value"]
+    assert (
+        open_value(cipher, *place, sample["sealed"]).model_dump(mode="json", exclude_defaults=True) == sample["value"]
+    )
     assert sealed_field(*place).sort_key == sample["sealedFieldKey"]

@@ -75,7 +75,7 @@ def test_soc_draws_on_a_summary_after_its_conversation_has_expired_and_until_its
         box.advance(days=days)
         assert person.everything("/v1/threads") == []
         chat(person, text=WALK)
-        assert (DOUBT in box.claude.bodies()[-1]["system"]) is remembered
+        assert (DOUBT in str(box.claude.bodies()[-1]["system"])) is remembered
 
 
 def test_deleting_a_thread_takes_it_out_of_every_summary(box, person):
