@@ -87,7 +87,7 @@ class Screener:
     def never_send_only(self, text: str) -> Screened:
         """These values are known by a checksum or a cue, so the classifier need not run."""
         with _failing_closed():
-            return Screened(text, [span for span in self._detector.scan(text) if span.type in NEVER_SEND])
+            return Screened(text, [span for span in self._detector.scan_by_rules(text) if span.type in NEVER_SEND])
 
     def screen(
         self,
