@@ -12,15 +12,15 @@ from shared.sealing.lock import Lock
 from shared.store.account import Account, AccountState
 from shared.store.audit import AuditAction, audit
 from shared.store.idempotency import Attempt
-from shared.store.vault import Change, Suspended
+from shared.store.store import Store
+from shared.store.vault import Change, Suspended, Vault
 
 K = TypeVar("K", bound=Keyring | Lock)
 
 
-def change_keys(call: AccountCall, change: Callable[[Keyring | Lock], K], *also: Change) -> K:
+def replace_keys(store: Store, vault: Vault, change: Callable[[Keyring | Lock], K], *also: Change) -> K:
     """One try: it raises `Conflict` if the account or the keys changed meanwhile."""
-    vault, keys = call.vault, call.deps.store.keys
-    account = vault.require(Account)
+    account, keys = vault.require(Account), store.keys
     if account.state is not AccountState.ACTIVE:
         raise Suspended
     stored = keys.read(vault.owner)
@@ -40,7 +40,7 @@ def rotate_data_key(call: AccountCall) -> None:
         return held.holding(_with_new_key(held.keyring(lock_key)), lock_key)
 
     def write(attempt: Attempt) -> None:
-        change_keys(call, rotated, audit(AuditAction.KEY_ROTATED, now), *attempt.changes)
+        replace_keys(call.deps.store, call.vault, rotated, audit(AuditAction.KEY_ROTATED, now), *attempt.changes)
 
     call.once.create(write)
 

@@ -5,11 +5,13 @@ These requests hold a passphrase, so none may use `Once`: its hash of the body w
 
 import os
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import timedelta
 
 from functions.account.guesses import count_guess, forget_guesses
-from functions.account.key_changes import K, change_keys
+from functions.account.key_changes import K, replace_keys
+from functions.account.lock_reset import reset_cancellation
+from functions.account.reseal import Part, reseal, shapes_to_follow_lock
 from functions.account.wiring import AccountCall
 from shared.aws.dynamo import retry_conflicts
 from shared.core.errors import Problem
@@ -17,6 +19,7 @@ from shared.sealing.cipher import KEY_BYTES, CannotOpen
 from shared.sealing.keyring import Keyring
 from shared.sealing.lock import Lock, new_recovery_code
 from shared.store.audit import AuditAction, audit
+from shared.store.resumable import start_steps
 
 TOKEN_LIFETIME = timedelta(minutes=15)
 
@@ -47,12 +50,16 @@ def remove_lock(call: AccountCall, passphrase: str | None, recovery_code: str | 
 def unlock(call: AccountCall, passphrase: str) -> str:
     vault, lock = call.vault, _current_lock(call)
     lock_key = _try_passphrase(call, lock, passphrase)
-    vault.write(forget_guesses(vault), audit(AuditAction.UNLOCKED, vault.now()))
+    also = forget_guesses(vault), audit(AuditAction.UNLOCKED, vault.now())
+    retry_conflicts(lambda: vault.write(*also, *reset_cancellation(vault)))
+    # No job can open a locked person's records, so any that are in an old format are resealed now.
+    opened = replace(vault, open_keyring=lambda: lock.keyring(lock_key))
+    start_steps(reseal(call.deps.store, opened, Part.RECORDS), call.request.deadline)
     return lock.token(lock_key, vault.now() + TOKEN_LIFETIME)
 
 
 def end_tokens(call: AccountCall) -> None:
-    retry_conflicts(lambda: change_keys(call, lambda held: _as_lock(held).without_tokens()))
+    retry_conflicts(lambda: replace_keys(call.deps.store, call.vault, lambda held: _as_lock(held).without_tokens()))
 
 
 def _lock_anew(
@@ -67,8 +74,9 @@ def _lock_anew(
 
 
 def _change(call: AccountCall, change: Callable[[Keyring | Lock], K], action: AuditAction) -> K:
-    also = forget_guesses(call.vault), audit(action, call.vault.now())
-    return retry_conflicts(lambda: change_keys(call, change, *also))
+    vault = call.vault
+    also = forget_guesses(vault), audit(action, vault.now()), *shapes_to_follow_lock(vault)
+    return retry_conflicts(lambda: replace_keys(call.deps.store, vault, change, *also, *reset_cancellation(vault)))
 
 
 def _opener(call: AccountCall, passphrase: str | None, code: str | None) -> Callable[[Keyring | Lock], Keyring]:

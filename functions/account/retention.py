@@ -1,16 +1,17 @@
 """How long a person's conversations and summaries are kept."""
 
-from collections.abc import Mapping
-from itertools import chain
+from collections.abc import Iterator, Mapping
+from itertools import chain, takewhile
 
 from functions.account.wiring import AccountCall
 from shared.aws.dynamo import retry_conflicts
+from shared.core.deadline import Deadline
 from shared.erasure.retention_markers import Scope, Walk
-from shared.erasure.retention_sweep import walk_if_due
+from shared.erasure.retention_sweep import ends_earlier, walk_if_due
 from shared.store.account import Account, Retention
 from shared.store.audit import AuditAction, audit
 from shared.store.due import Work
-from shared.store.resumable import start_steps
+from shared.store.resumable import SECONDS_IN_A_REQUEST, start_steps
 from shared.store.vault import Overwrite, Vault
 
 
@@ -38,3 +39,10 @@ def set_retention(call: AccountCall, days: Mapping[Scope, int], *, apply_to_exis
 
 def is_being_applied(vault: Vault) -> bool:
     return any(walk.days and not walk.applied for walk in vault.each(Walk, Work.RETENTION))
+
+
+def count_earlier_dates(vault: Vault, days: Mapping[Scope, int], deadline: Deadline) -> int:
+    """How many stored entries will end sooner than these limits say, as far as the time allows counting."""
+    in_time = deadline.within(SECONDS_IN_A_REQUEST)
+    each: Iterator[bool] = chain.from_iterable(ends_earlier(vault, scope, limit) for scope, limit in days.items())
+    return sum(takewhile(lambda _: in_time.seconds_left, each))

@@ -9,7 +9,8 @@ from functions.corpus.bucket import Conversation, CorpusBucket, CorpusTurn
 from functions.corpus.deidentify import deidentify
 from functions.corpus.generalise import TABLE_VERSION
 from functions.corpus.reading import read
-from shared.analytics.consent import ConsentHistory
+from shared.analytics.consent import ConsentHistory, drew_on_memory
+from shared.analytics.unnumbered import without_token_numbers
 from shared.aws.fan_out import fan_out
 from shared.aws.queues import Nudge, Queue
 from shared.core import limits
@@ -79,7 +80,7 @@ class Admission:
             return Outcome.NOTHING_TO_ADMIT
 
         first, last = messages[0].created_at, messages[-1].created_at
-        written = [Turn(message.role, message.text) for message in messages]
+        written = [Turn(message.role, without_token_numbers(message.text)) for message in messages]
         clean = deidentify(written, last.year, self.detector, lambda turns: read(claude, turns, deadline))
         conversation = Conversation(
             turns=[CorpusTurn(role=turn.role, text=turn.text) for turn in clean.turns],
@@ -88,7 +89,8 @@ class Admission:
             table_version=TABLE_VERSION,
         )
         sampled = secrets.SystemRandom().random() < self.review_rate
-        entry = Entry(vault.owner, thread.id, secrets.token_hex(16), first, f"{last:%Y-%m}", sampled, clean.facts)
+        about = thread.id, secrets.token_hex(16), first, f"{last:%Y-%m}", sampled
+        entry = Entry(vault.owner, *about, clean.facts, from_memory=any(map(drew_on_memory, messages)))
         # If the deposit fails, the object stays behind with no key anywhere.
         deposit(self.store, vault, entry, self.bucket.put(conversation), thread=thread, marker=marker)
         return Outcome.ADMITTED

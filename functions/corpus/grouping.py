@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from itertools import combinations, islice, product
 
 from functions.corpus.generalise import WIDER_AGE_BAND, continent
 from shared.corpus.escrow import Entry
@@ -29,8 +30,18 @@ def form_groups(entries: Iterable[Entry]) -> dict[Profile, list[Entry]]:
 
 
 def _may_be_read(members: Sequence[Entry]) -> bool:
-    themes = {entry.facts.theme for entry in members} - {Theme.OTHER}
-    return len({entry.owner for entry in members}) >= K_PEOPLE and len(themes) >= L_THEMES
+    return len({entry.owner for entry in members}) >= K_PEOPLE and _has_themes_from_different_people(members)
+
+
+def _has_themes_from_different_people(members: Sequence[Entry]) -> bool:
+    """Whether `L_THEMES` different sensitive themes can each be given an author of its own."""
+    authors = defaultdict(set)
+    for entry in members:
+        if entry.facts.theme is not Theme.OTHER:
+            authors[entry.facts.theme].add(entry.owner)
+    # Any `L_THEMES` of a theme's authors are enough: the other themes take one fewer at most.
+    choices = [list(islice(people, L_THEMES)) for people in authors.values()]
+    return any(len(set(pick)) == L_THEMES for themes in combinations(choices, L_THEMES) for pick in product(*themes))
 
 
 def _ever_coarser(profile: Profile) -> list[Profile]:

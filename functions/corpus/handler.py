@@ -15,6 +15,8 @@ from shared.store.store import Store
 
 class CorpusSettings(Settings):
     corpus_queue: str
+    shapes_kms_key: str
+    """The store reads it, and needs it here."""
     corpus_review_rate: float = Field(0.01, ge=0, le=1)
 
 

@@ -20,6 +20,7 @@ from shared.core.errors import Problem
 from shared.core.models import Code, Model
 from shared.corpus.escrow import POSITIONS, Entry, authors, escrowed_key, standing_entries
 from shared.corpus.facts import Arc, Profile, Theme
+from shared.store.conversations import Role
 from shared.store.due import SHARDS
 from shared.store.store import Store
 
@@ -125,6 +126,8 @@ class Readout:
         if (key := escrowed_key(self.store, entry)) is None:
             raise CorpusChanged
         stored = self.bucket.get(key)
-        turns = [CorpusTurn(role=turn.role, text=as_coarse_as(group, turn.text)) for turn in stored.turns]
+        # The replies in an entry from format 1 may repeat what was written without consent.
+        given = [turn for turn in stored.turns if turn.role == Role.USER or entry.from_memory is not None]
+        turns = [CorpusTurn(role=turn.role, text=as_coarse_as(group, turn.text)) for turn in given]
         shown = {**dict(stored), "turns": turns}
         return ReadableConversation(id=entry.id, group=group, theme=entry.facts.theme, arc=entry.facts.arc, **shown)

@@ -4,7 +4,6 @@ from datetime import date, datetime, timedelta
 from typing import Any
 
 from functions.deletion.erasure import Erasure
-from shared.analytics.months import TEXT_KEPT_AFTER_MONTH, month_of
 from shared.erasure.monthly_counts import count_erasure
 from shared.store.account import AccountState
 from shared.store.due import Due, Work
@@ -31,8 +30,6 @@ def issue_receipt(erasure: Erasure) -> None:
 
 def _statement(erasure: Erasure, now: datetime) -> dict[str, Any]:
     deletion = erasure.deletion
-    # Analytics keeps a month open until its withdrawals are done, so only the months before the request's keep text.
-    last_month_ended = month_of(deletion.requested_at)
     return {
         "id": deletion.receipt_id,
         "requestedAt": f"{deletion.requested_at:%Y-%m-%dT%H:%M:%SZ}",
@@ -43,7 +40,7 @@ def _statement(erasure: Erasure, now: datetime) -> dict[str, Any]:
             "keyBackups": _after(now.date(), KEY_BACKUP_DAYS),
             "reflectionBackups": _after(now.date(), REFLECTION_BACKUP_DAYS),
             "mappingBackups": _after(now.date(), MAPPING_BACKUP_DAYS),
-            "scrubbedText": _after(last_month_ended, TEXT_KEPT_AFTER_MONTH.days),
+            "scrubbedText": now.date().isoformat(),  # No receipt is issued until analytics has given it all up.
         },
     }
 

@@ -13,12 +13,14 @@ from functions.etl.extract import Extraction
 from functions.etl.load import load_rows
 from functions.etl.locks import holding
 from functions.etl.pending import Portion, subject_of
-from functions.etl.rows import FeedbackRow, MessageRow, Row
+from functions.etl.rows import FeedbackRow, MessageRow, Row, text_of
 from functions.etl.runs import Run
 from functions.etl.wiring import Deps
+from shared.analytics.unnumbered import Unnumbered
 from shared.aws.dynamo import Item
 from shared.core.errors import Unavailable
 from shared.core.log import log_failure
+from shared.sealing.keys import is_damaged_key
 from shared.store.vault import Overwrite, Suspended
 
 
@@ -30,8 +32,7 @@ class Entry:
 
     def reject(self, error: Exception) -> None:
         """A service's failure is not the record's fault: it fails the step, and the marker stays."""
-        damaged_key = isinstance(error, ClientError) and error.response["Error"]["Code"] == "InvalidCiphertextException"
-        if isinstance(error, BotoCoreError | ClientError | Unavailable | MemoryError) and not damaged_key:
+        if isinstance(error, BotoCoreError | ClientError | Unavailable | MemoryError) and not is_damaged_key(error):
             raise error
         log_failure("etl_record_set_aside", error)
         self.rows, self.is_bad = [], True
@@ -55,12 +56,6 @@ def prepare(deps: Deps, portion: Portion, open_from: date) -> Prepared:
         except Exception as error:
             entry.reject(error)
     return prepared
-
-
-def text_of(row: Row) -> str | None:
-    if isinstance(row, MessageRow):
-        return row.scrubbed_text
-    return row.feedback_comment_scrubbed if isinstance(row, FeedbackRow) else None
 
 
 def export_batch(deps: Deps, run: Run, shard: int, batch: Sequence[Prepared]) -> set[str]:
@@ -93,10 +88,10 @@ def _scrub(deps: Deps, unscrubbed: Sequence[tuple[Entry, Row]]) -> None:
         return
     for (_, row), scrubbed in zip(unscrubbed, results, strict=True):
         if isinstance(row, MessageRow):
-            row.scrubbed_text, row.has_pii = scrubbed.text, bool(scrubbed.entity_types)
+            row.scrubbed_text, row.has_pii = Unnumbered(scrubbed.text), bool(scrubbed.entity_types)
             row.entity_types = [kind.value for kind in scrubbed.entity_types]
         elif isinstance(row, FeedbackRow):
-            row.feedback_comment_scrubbed = scrubbed.text
+            row.feedback_comment_scrubbed = Unnumbered(scrubbed.text)
 
 
 def _settle(deps: Deps, prepared: Prepared) -> None:

@@ -8,11 +8,23 @@ from typing import Any, TypeVar
 
 from functions.etl.convex import as_owned
 from functions.etl.pending import Portion, subject_of, thread_key
-from functions.etl.rows import FeedbackRow, MessageRow, ObservationRow, ReplyFeedbackRow, Row, ThreadRow
-from shared.analytics.consent import ConsentHistory
+from functions.etl.rows import (
+    FeedbackRow,
+    MessageRow,
+    ObservationRow,
+    ReplyFeedbackRow,
+    Row,
+    TextLinkRow,
+    ThreadRow,
+    text_of,
+)
+from functions.etl.text_links import Tags
+from shared.analytics.consent import ConsentHistory, drew_on_memory
 from shared.analytics.months import day_of, first_month_with_text, month_of, start_of
+from shared.analytics.unnumbered import Unnumbered, without_token_numbers
 from shared.aws.dynamo import Item
 from shared.core.models import Code
+from shared.screening.labels import LABEL, NOUNS
 from shared.store.account import Account, ConsentTier
 from shared.store.conversations import Feedback, Message, Role, Stage, Thread, ThreadStatus
 from shared.store.memory import Memory, MemoryKind
@@ -37,6 +49,12 @@ class ExportedComment(Record):
         return (self.id,)
 
 
+def _unlinkable(text: str) -> Unnumbered:
+    """Without letters too: "Person F" in a month's first message shows that its thread began in an earlier one."""
+    tokens = {noun: f"[{kind}]" for kind, noun in NOUNS.items()}
+    return without_token_numbers(LABEL.sub(lambda label: tokens[label[0].split()[0]], text))
+
+
 class Extraction:
     def __init__(self, store: Store, portion: Portion, open_from: date) -> None:
         self.vault = store.vault(portion.owner, portion.items[Account.key()])
@@ -46,9 +64,14 @@ class Extraction:
         self._open_from = open_from
         self._consent = ConsentHistory(self.vault, store.consent_version)
         self._now = store.now()
+        self._from_memory: set[str] = set()
 
     def rows(self, marker: Item) -> list[Row]:
         """None if the record or its thread is gone, or if consent no longer covers it."""
+        rows = self._rows(marker)
+        return [*rows, *(self._link(row) for row in rows if text_of(row))]
+
+    def _rows(self, marker: Item) -> list[Row]:
         subject = subject_of(marker)
         if subject in self._in_convex:
             return [self._sealed_row(datetime.fromisoformat(marker["at"]), *self._in_convex[subject])]
@@ -59,13 +82,33 @@ class Extraction:
             case Thread.KIND:
                 return list(self._thread_rows(thread, month_of(datetime.fromisoformat(marker["at"]))))
             case Message.KIND:
-                message = self._message_row(item)
-                return [message, self._thread_row(thread, message.month)]
+                message = self._read(Message, item)
+                thread_row = self._thread_row(thread, month_of(message.created_at))
+                # A row without text among rows with text would itself be a crisis flag.
+                return [thread_row] if message.crisis else [self._message_row(message, item), thread_row]
             case Feedback.KIND:
-                return [self._feedback_row(self._read(Feedback, item))]
+                feedback = self._read(Feedback, item)
+                return [] if self._rates_a_crisis_reply(feedback) else [self._feedback_row(feedback)]
             case Observation.KIND:
-                return list(self._observation_rows(self._read(Observation, item)))
+                return list(self._observation_rows(self._read(Observation, item))) if self._may_open(item) else []
         raise ValueError("analytics does not know this kind of record")
+
+    def _link(self, row: Row) -> TextLinkRow:
+        tags = Tags(self.vault.keyring.control_key)
+        return TextLinkRow(
+            anon_user_id=row.anon_user_id,
+            anon_thread_id=row.anon_thread_id,
+            month=row.month,
+            person_tag=tags.of_person(row.month),
+            thread_tag=tags.of_thread(row.month, row.anon_thread_id),
+            from_memory=isinstance(row, MessageRow) and row.anon_message_id in self._from_memory,
+        )
+
+    def _rates_a_crisis_reply(self, feedback: Feedback) -> bool:
+        if feedback.id == feedback.thread_id:
+            return False
+        reply = self.vault.table.get(self.vault.owner, Message.key(*feedback.ids()))
+        return reply is not None and self._read(Message, reply).crisis
 
     def _may_open(self, item: Item) -> bool:
         return not self.vault.account.locked and not has_expired(item, self._now)
@@ -82,8 +125,9 @@ class Extraction:
             "consent_tier": min(ceiling, self._consent.lowest_since(written)),
         }
 
-    def _message_row(self, item: Item) -> MessageRow:
-        message = self._read(Message, item)
+    def _message_row(self, message: Message, item: Item) -> MessageRow:
+        if drew_on_memory(message):
+            self._from_memory.add(message.id)
         row = MessageRow(
             **self._base(message.thread_id, message.created_at, self._consent.tier_of(message)),
             anon_message_id=message.id,
@@ -111,7 +155,7 @@ class Extraction:
 
     def _with_text_if_allowed(self, row: MessageRow, written: Message | Value) -> MessageRow:
         if row.consent_tier >= ConsentTier.C and written.text and row.month >= first_month_with_text(self._now):
-            row.scrubbed_text = written.text
+            row.scrubbed_text = _unlinkable(written.text)
             row.abstracted_types = sorted({kind.value for kind in written.entity_types})
         return row
 
@@ -147,7 +191,7 @@ class Extraction:
     def _feedback_row(self, feedback: Feedback) -> FeedbackRow:
         columns: dict[str, Any] = self._base(feedback.thread_id, feedback.created_at) | {
             "feedback_rating": feedback.rating,
-            "feedback_comment_scrubbed": self._comment(feedback),
+            "feedback_comment_scrubbed": _unlinkable(comment) if (comment := self._comment(feedback)) else None,
         }
         if feedback.id == feedback.thread_id:
             return FeedbackRow(**columns)

@@ -9,7 +9,7 @@ from functools import cache
 
 from psycopg import sql
 
-from functions.etl.rows import FeedbackRow, MessageRow, ObservationRow, ReplyFeedbackRow, Row, ThreadRow
+from functions.etl.rows import FeedbackRow, MessageRow, ObservationRow, ReplyFeedbackRow, Row, TextLinkRow, ThreadRow
 from functions.etl.salts import Salt
 from shared.analytics.database import Connection
 from shared.store.snapshots import Snapshot
@@ -20,7 +20,7 @@ class Merge:
     """`held` is the row that is there already."""
 
     table: str
-    counted_as: str
+    counted_as: str | None
     on_conflict: str = "DO NOTHING"
     select: str = "{columns} FROM staged"
 
@@ -58,6 +58,13 @@ _MERGES: dict[type[Row], Merge] = {
     FeedbackRow: Merge("anon_threads", "feedback", f"(anon_thread_id) {_FEEDBACK}"),
     ReplyFeedbackRow: Merge("anon_messages", "feedback", f"(anon_message_id) {_FEEDBACK}"),
     ObservationRow: Merge("observations", "observations"),
+    TextLinkRow: Merge(
+        "text_links",
+        None,
+        "(anon_thread_id) DO UPDATE SET from_memory = true WHERE excluded.from_memory AND NOT held.from_memory",
+        """anon_user_id, anon_thread_id, month, person_tag, thread_tag, bool_or(from_memory)
+        FROM staged GROUP BY 1, 2, 3, 4, 5""",
+    ),
 }
 _SNAPSHOT_COLUMNS = {"id": "snapshot_id", "type": "thread_type"}
 
@@ -69,7 +76,9 @@ def load_rows(connection: Connection, rows: Sequence[Row], salt_of: Callable[[da
     for kind, merge in _MERGES.items():
         columns = [field.name for field in fields(kind)]
         if values := [_keyed(row, columns, salt_of(row.month)) for row in rows if type(row) is kind]:
-            counts[merge.counted_as] += _merge(connection, merge, columns, values)
+            merged = _merge(connection, merge, columns, values)
+            if merge.counted_as:
+                counts[merge.counted_as] += merged
     return counts
 
 

@@ -30,6 +30,7 @@ _EXPIRIES = (
         "UPDATE {table} SET scrubbed_text = NULL, feedback_comment_scrubbed = NULL",
         _OLD_TEXT,
     ),
+    (None, "text_links", "DELETE FROM {table}", "month < %(month)s"),
     ("observations_expired", "observations", "DELETE FROM {table}", "day <= %(day)s"),
 )
 
@@ -60,7 +61,7 @@ def expire(deps: Deps, run: Run, deadline: Deadline) -> bool:
         while True:
             with run.connection.transaction():
                 count = run.connection.execute(statement, values).rowcount
-                run.add({counted_as: count})
+                run.add({counted_as: count} if counted_as else {})
             if not count:
                 break
             if deadline.seconds_left < SECONDS_FOR_A_STATEMENT:

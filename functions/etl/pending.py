@@ -19,7 +19,7 @@ MARKER = Due.key(Work.ANALYTICS, "")
 SET_ASIDE = "analytics-set-aside"
 SET_ASIDE_FOR = timedelta(days=90)
 _WRITTEN_ONCE = (Message.key(""), Observation.key(""))
-_ACCOUNT_FIELDS = ("state", "consent", "locked")
+_ACCOUNT_FIELDS = ("state", "consent", "locked", "memoryWithdrawnAt")
 
 
 def subject_of(marker: Item) -> str:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from datetime import date
 
+from shared.analytics.unnumbered import Unnumbered
 from shared.store.account import ConsentTier
 from shared.store.conversations import Role, Stage, ThreadStatus, ThreadType
 from shared.store.observations import Engagement, Register
@@ -15,11 +16,22 @@ class Row:
     anon_user_id: str
     anon_thread_id: str
     month: date
+
+
+@dataclass(repr=False, kw_only=True)
+class TextLinkRow(Row):
+    person_tag: str
+    thread_tag: str
+    from_memory: bool
+
+
+@dataclass(repr=False, kw_only=True)
+class ConsentedRow(Row):
     consent_tier: ConsentTier
 
 
 @dataclass(repr=False, kw_only=True)
-class ThreadRow(Row):
+class ThreadRow(ConsentedRow):
     thread_type: ThreadType
     stage: Stage
     status: ThreadStatus
@@ -28,7 +40,7 @@ class ThreadRow(Row):
 
 
 @dataclass(repr=False, kw_only=True)
-class TurnRow(Row):
+class TurnRow(ConsentedRow):
     anon_message_id: str
     day: date
 
@@ -38,7 +50,7 @@ class MessageRow(TurnRow):
     role: Role
     word_count: int | None
     pre_screened: bool
-    scrubbed_text: str | None = None
+    scrubbed_text: Unnumbered | None = None
     entity_types: list[str] | None = None
     abstracted_types: list[str] | None = None
     has_pii: bool | None = None
@@ -52,14 +64,20 @@ class ObservationRow(TurnRow):
 
 
 @dataclass(repr=False, kw_only=True)
-class FeedbackRow(Row):
+class FeedbackRow(ConsentedRow):
     """Feedback on a thread."""
 
     feedback_rating: int | None
-    feedback_comment_scrubbed: str | None
+    feedback_comment_scrubbed: Unnumbered | None
     feedback_only: bool = True
 
 
 @dataclass(repr=False, kw_only=True)
 class ReplyFeedbackRow(FeedbackRow, TurnRow):
     role: Role = Role.ASSISTANT
+
+
+def text_of(row: Row) -> str | None:
+    if isinstance(row, MessageRow):
+        return row.scrubbed_text
+    return row.feedback_comment_scrubbed if isinstance(row, FeedbackRow) else None

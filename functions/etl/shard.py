@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
-from functions.etl.batch import Prepared, export_batch, prepare, text_of
+from functions.etl.batch import Prepared, export_batch, prepare
 from functions.etl.load import load_snapshots
 from functions.etl.pending import portions
+from functions.etl.rows import text_of
 from functions.etl.runs import Run
 from functions.etl.wiring import Deps
 from functions.etl.withdraw import withdraw

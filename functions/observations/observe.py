@@ -10,6 +10,7 @@ from itertools import islice
 from pydantic import BaseModel, ValidationError
 
 from shared.analytics.consent import ConsentHistory
+from shared.analytics.unnumbered import without_token_numbers
 from shared.core.deadline import Deadline
 from shared.core.errors import Conflict
 from shared.core.log import log_failure
@@ -95,10 +96,8 @@ class Observer:
             return None
         before = vault.each(Message, message.thread_id, newest_first=True, page_size=EARLIER_TURNS, after=message)
         earlier = [each for each in islice(before, EARLIER_TURNS) if tier_of(each) >= ConsentTier.B][::-1]
-        text = json.dumps(
-            {"earlier": [{"role": each.role, "text": each.text} for each in earlier], "turn": message.text},
-            ensure_ascii=False,
-        )
+        turns = [{"role": each.role, "text": without_token_numbers(each.text)} for each in earlier]
+        text = json.dumps({"earlier": turns, "turn": without_token_numbers(message.text)}, ensure_ascii=False)
         try:
             tags = self.claude.extract(TurnTags, PROMPT, text, deadline, model=self.claude.haiku_model, max_tokens=200)
         except ClaudeFailed as failure:

@@ -1,14 +1,14 @@
 """Deleting one thread: anonymise, then hard-delete."""
 
 from functions.pii_gateway.wiring import GatewayCall
-from shared.erasure.thread_purge import purge_thread
-from shared.store.conversations import Thread
-from shared.store.due import Due, Work
+from shared.analytics.months import day_of
+from shared.erasure.thread_purge import purge_thread, thread_removal
+from shared.store.account import Account
+from shared.store.conversations import Thread, ThreadStatus, ThreadType
+from shared.store.due import REPLIES_FROM_MEMORY, Due, Work
 from shared.store.idempotency import Attempt
-from shared.store.memory import Memory, MemoryKind
 from shared.store.resumable import start_steps
-from shared.store.snapshots import keep_snapshot
-from shared.store.vault import Overwrite, Remove, Vault
+from shared.store.vault import Change, Overwrite, Vault
 
 
 def delete_thread(call: GatewayCall, thread_id: str) -> None:
@@ -25,16 +25,17 @@ def _remove(vault: Vault, thread_id: str, attempt: Attempt) -> None:
     if thread is None:
         vault.require(Due, Work.THREAD_DELETION, thread_id)  # An earlier request got this far: carry on from there.
         return
-    gone_at_once = (
-        Memory.key(MemoryKind.RECORD.shelf, thread_id),
-        Due.key(Work.ANALYTICS, thread.sort_key),
-        Due.key(Work.CORPUS, thread_id),
-    )
-    vault.write(
-        Remove(thread),
-        keep_snapshot(vault.table, thread),
-        Overwrite(Due(work=Work.THREAD_DELETION, subject=thread_id, at=now)),
-        Overwrite(Due(work=Work.WITHDRAWAL, subject=thread.sort_key, at=now)),
-        *(vault.table.delete(vault.owner, sort_key) for sort_key in gone_at_once),
-        *attempt.changes,
-    )
+    withdrawal = Overwrite(Due(work=Work.WITHDRAWAL, subject=thread.sort_key, at=now))
+    vault.write(*thread_removal(vault, thread), withdrawal, *_from_other_threads(vault, thread), *attempt.changes)
+
+
+def _from_other_threads(vault: Vault, thread: Thread) -> list[Change]:
+    """Once a thread has had a record or a summary, Soc may have repeated it elsewhere. Those replies are taken back."""
+    now = vault.now()
+    remembered = thread.status is ThreadStatus.COMPLETED or day_of(thread.created_at) < day_of(now)
+    if not remembered or thread.type is ThreadType.SOLO or not thread.message_count:
+        return []
+    return [
+        vault.require(Account).but(memory_withdrawn_at=now),
+        Overwrite(Due(work=Work.WITHDRAWAL, subject=REPLIES_FROM_MEMORY, at=now)),
+    ]

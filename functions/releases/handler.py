@@ -16,6 +16,8 @@ from shared.store.store import Store
 
 class ReleasesSettings(Settings):
     releases_bucket: str
+    shapes_kms_key: str
+    """The store reads it, and needs it here."""
 
 
 def build(runtime: Runtime) -> Handler:

@@ -21,7 +21,7 @@ from shared.screening.tokenise import hide_silently, tokens_in
 from shared.services.claude import Claude, ClaudeFailed, Failure
 from shared.store.account import AccountState
 from shared.store.conversations import Message, Thread
-from shared.store.due import Due, Work, find_due
+from shared.store.due import Due, SummaryDue, Work, find_due
 from shared.store.memory import Memory, MemoryKind
 from shared.store.pii_log import Surface
 from shared.store.vault import Change, Overwrite, Remove, Unchanged, Vault
@@ -64,12 +64,15 @@ def queue_due_days(deps: Deps, deadline: Deadline) -> dict[str, int]:
 
 
 def summarise_day(deps: Deps, nudge: Nudge, deadline: Deadline) -> None:
-    """A suspended person's day waits, in case they cancel. A locked person's is passed over."""
+    """A suspended person's day waits, in case they cancel. A locked person's is passed over.
+
+    But a summary that went with a deleted thread is owed to them, so that day waits until they remove the lock.
+    """
     vault = deps.store.find(nudge.owner)
     if deps.claude is None or vault is None or vault.account.state is not AccountState.ACTIVE:
         return
-    marker = vault.get(Due, Work.SUMMARY, nudge.subject)
-    if marker is None:
+    marker = vault.get(SummaryDue, Work.SUMMARY, nudge.subject)
+    if marker is None or (marker.replaces_one and vault.account.locked):
         return
     day = Day(date.fromisoformat(marker.subject))
     summary = [] if vault.account.locked else _summary_of(deps, deps.claude, vault, day, deadline)

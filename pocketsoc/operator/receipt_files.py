@@ -16,7 +16,7 @@ EXPIRING = {
     "keyBackups": "backups of the keys",
     "reflectionBackups": "backups of the content",
     "mappingBackups": "backups of the identity link",
-    "scrubbedText": "unlinkable scrubbed text, if any was given",
+    "scrubbedText": "scrubbed text in analytics, if any was given",
 }
 IDENTITY = {"forgotten": "forgotten by the Bridge", "unknown": "the Bridge held none"}
 

@@ -70,6 +70,7 @@ class Sandbox:
             "REFLECTION_TABLE": self.app.create_table("reflections", Index(due.INDEX, "dueShard", "dueAt")),
             "KEY_TABLE": self.app.create_table("keys"),
             "KEYRING_KMS_KEY": self.app.create_key(),
+            **({"SHAPES_KMS_KEY": self.app.create_key()} if self.has_analytics else {}),
         }
         self.access_env: Env = {"BRIDGE_URL": self.bridge_api.url}
         self.claude_env: Env = {

@@ -26,6 +26,10 @@ def provenance_of(prompt: Iterable[Message | Memory]) -> Provenance:
     )
 
 
+def drew_on_memory(message: Message) -> bool:
+    return _as_source(message).from_memory
+
+
 def _as_source(record: Message | Memory) -> Provenance:
     since = record.created_at
     if isinstance(record, Message):
@@ -42,7 +46,7 @@ def _as_source(record: Message | Memory) -> Provenance:
         since=min(since, read.since),
         consent_tier=min(tier, read.consent_tier),
         from_crisis=crisis or read.from_crisis,
-        from_memory=isinstance(record, Memory) or read.from_memory,
+        from_memory=(by_model and isinstance(record, Memory)) or read.from_memory,
     )
 
 
@@ -60,8 +64,11 @@ class ConsentHistory:
 
     def tier_of(self, record: Message | Memory) -> ConsentTier:
         """How far its text may go: no further than the least consented text that it was derived from."""
-        source = _as_source(record)
-        return ConsentTier.A if source.from_crisis else min(source.consent_tier, self.lowest_since(source.since))
+        source, deleted_at = _as_source(record), self.vault.account.memory_withdrawn_at
+        may_repeat_a_deleted_thread = source.from_memory and deleted_at is not None and source.since <= deleted_at
+        if source.from_crisis or may_repeat_a_deleted_thread:
+            return ConsentTier.A
+        return min(source.consent_tier, self.lowest_since(source.since))
 
     @cached_property
     def _changes(self) -> list[tuple[datetime, ConsentTier]]:

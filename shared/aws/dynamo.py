@@ -129,9 +129,10 @@ class Table:
             Limit=page_size,
         )
 
-    def query_index(self, index: str, condition: Condition) -> Iterator[Item]:
+    def query_index(self, index: str, condition: Condition, after: Item | None = None) -> Iterator[Item]:
         """An index lags, so read an item again before acting on it."""
-        return self._pages(IndexName=index, **_expressions(KeyConditionExpression=condition))
+        start = {"ExclusiveStartKey": to_wire(after)} if after else {}
+        return self._pages(IndexName=index, **start, **_expressions(KeyConditionExpression=condition))
 
     def delete_many(self, pk: str, sort_keys: Iterable[str]) -> None:
         for keys in _chunks(list(sort_keys), 25):

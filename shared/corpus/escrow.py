@@ -1,33 +1,38 @@
 """The keys to the training corpus, held under their authors. Nothing can be deleted from the corpus; a key can be.
 
 A conversation has two items with the same sort key, written and destroyed together: its key, in the key table, and
-its entry, in the reflection table, whose index is how a read-out finds the authors. Its shape lies unsealed beside
-the key, so that releases can count shapes without the right to open anything.
+its entry, in the reflection table, whose index is how a read-out finds the authors.
 """
 
-import json
 import zlib
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from operator import itemgetter
 from typing import Self
 
 from shared.analytics.consent import ConsentHistory
 from shared.aws.dynamo import Condition, Item
+from shared.core.errors import Conflict
 from shared.core.log import log_failure
 from shared.corpus.facts import Facts
+from shared.corpus.shapes import sealed_shape, shape_of
 from shared.sealing.cipher import CannotOpen
 from shared.sealing.lock import Locked
 from shared.store.account import AccountState, ConsentTier
 from shared.store.conversations import Thread
-from shared.store.due import INDEX, SHARDS, Due, Work
+from shared.store.due import INDEX, REPLIES_FROM_MEMORY, SHARDS, Due, Work
+from shared.store.padding import pad
 from shared.store.record import open_item
 from shared.store.store import Store
-from shared.store.vault import Remove, Unchanged, Vault
+from shared.store.vault import Remove, Suspended, Unchanged, Vault
 
 KIND = "corpus"
-FORMAT = 1
+FORMAT = 2
+FACTS_WIDTH = 512
+READMIT_AFTER = timedelta(hours=1)
+"""Long enough for the old key to be destroyed first."""
 POSITIONS = 2**32
 """Each author has a fixed position in this range, so that the corpus can be read a stretch at a time."""
 _PER_SHARD = POSITIONS // SHARDS
@@ -44,19 +49,22 @@ class Entry:
     """That of its last message."""
     for_review: bool
     facts: Facts
+    from_memory: bool | None = False
+    """One of its replies drew on memory. None for an entry from format 1, whose replies may have drawn on anything."""
 
     @classmethod
     def from_item(cls, vault: Vault, item: Item) -> Self:
-        if item["format"] != FORMAT:
+        if item["format"] > FORMAT:
             raise ValueError("a corpus entry was written by a later release")
         written = datetime.fromisoformat(item["firstWrittenAt"])
         facts = Facts.model_validate(open_item(item, vault.cipher)["facts"])
-        return cls(vault.owner, item["threadId"], item["id"], written, item["month"], item["forReview"], facts)
+        about = item["threadId"], item["id"], written, item["month"], item["forReview"]
+        return cls(vault.owner, *about, facts, item.get("fromMemory"))
 
     def to_item(self, vault: Vault) -> Item:
         """Laid out as any record is, so that export and key rotation handle it without knowing it."""
         key, position = sort_key(self.thread_id), zlib.crc32(self.owner.encode())
-        facts = vault.cipher().seal(json.dumps(self.facts.model_dump(mode="json")).encode(), record=key, field="facts")
+        facts = vault.cipher().seal(pad(self.facts.model_dump_json().encode(), FACTS_WIDTH), record=key, field="facts")
         return {
             "pk": self.owner,
             "sk": key,
@@ -67,6 +75,7 @@ class Entry:
             "threadId": self.thread_id,
             "month": self.month,
             "forReview": self.for_review,
+            "fromMemory": self.from_memory,
             "firstWrittenAt": self.first_written_at.isoformat(),
             "dueShard": _shard(position // _PER_SHARD),
             "dueAt": position,
@@ -81,6 +90,10 @@ def _shard(number: int) -> str:
     return f"corpus-entry#{number}"
 
 
+def index_partitions() -> list[str]:
+    return [_shard(number) for number in range(POSITIONS // _PER_SHARD)]
+
+
 def deposit(store: Store, vault: Vault, entry: Entry, key: Item, *, thread: Thread, marker: Due) -> None:
     """Put a conversation's key in the place of the thread's last one, which leaves the older text unreadable.
 
@@ -88,13 +101,12 @@ def deposit(store: Store, vault: Vault, entry: Entry, key: Item, *, thread: Thre
     comes first and stops this write, or comes after and finds the key.
     """
     held = {**key, "pk": vault.owner, "sk": sort_key(thread.id), "format": FORMAT, "id": entry.id}
-    shape = entry.facts.model_dump(mode="json", exclude={"profile"})
     vault.write(
         Unchanged(vault.account),
         Unchanged(thread),
         Remove(marker),
         store.table.put(entry.to_item(vault)),
-        store.keys.table.put(held | {"shape": shape}),
+        store.keys.table.put(held | sealed_shape(store, entry.facts)),
     )
 
 
@@ -112,6 +124,16 @@ def destroy_keys(store: Store, owner: str, thread_id: str | None = None) -> None
         doomed = {sort_key(thread_id)}
     for key in doomed:
         store.table.write(*(table.delete(owner, key) for table in tables))
+
+
+def destroy_keys_from_memory(store: Store, owner: str) -> None:
+    """Make unreadable each conversation in which Soc may repeat a deleted thread. It is admitted again without that."""
+    vault = store.find(owner)
+    for item in store.table.query(owner, sort_key("")):
+        if vault and item.get("fromMemory"):
+            with suppress(Conflict, Suspended):  # It is waiting already, or its author is leaving.
+                vault.write(Due(work=Work.CORPUS, subject=item["threadId"], at=store.now() + READMIT_AFTER))
+            destroy_keys(store, owner, item["threadId"])
 
 
 def authors(store: Store, start: int = 0, end: int = POSITIONS) -> Iterator[str]:
@@ -134,9 +156,9 @@ def standing_entries(store: Store, owner: str) -> list[Entry]:
 
 
 def standing_shapes(store: Store, owner: str, month: str) -> list[dict[str, str]]:
-    """The theme, length and arc of that month's, in the order of their random ids. It opens nothing."""
-    keys = [key for _, item, key in _standing(store, owner) if item["month"] == month and "shape" in key]
-    return [key["shape"] for key in sorted(keys, key=itemgetter("id"))]
+    """The theme, length and arc of that month's, in the order of their random ids. It needs none of their keys."""
+    keys = [key for _, item, key in _standing(store, owner) if item["month"] == month]
+    return [shape for key in sorted(keys, key=itemgetter("id")) if (shape := shape_of(store, key))]
 
 
 def _standing(store: Store, owner: str) -> Iterator[tuple[Vault, Item, Item]]:
@@ -152,5 +174,6 @@ def _standing(store: Store, owner: str) -> Iterator[tuple[Vault, Item, Item]]:
     keys = {key["id"]: key for key in store.keys.table.query(owner, sort_key(""))}
     for item in store.table.query(owner, sort_key("")):
         agreed = history.lowest_since(datetime.fromisoformat(item["firstWrittenAt"])) >= ConsentTier.C
-        if agreed and item["id"] in keys and Thread.key(item["threadId"]) not in withdrawing:
+        taken_back_by = {Thread.key(item["threadId"]), *([REPLIES_FROM_MEMORY] if item.get("fromMemory") else [])}
+        if agreed and item["id"] in keys and not taken_back_by & withdrawing:
             yield vault, item, keys[item["id"]]

@@ -10,7 +10,7 @@ from shared.aws.dynamo import Condition, Item, retry_conflicts
 from shared.core.ids import time_of
 from shared.erasure.retention_markers import Scope, Walk, earliest, sweep_by
 from shared.store.attachment_files import file_due
-from shared.store.conversations import Attachment, Feedback, Message, Thread
+from shared.store.conversations import Attachment, Feedback, Message, Role, Thread
 from shared.store.due import Work
 from shared.store.hidden_details import HiddenDetails
 from shared.store.idempotency import IdempotencyRecord
@@ -42,6 +42,18 @@ BETWEEN_SWEEPS = timedelta(days=1)
 def walk_if_due(vault: Vault, scope: Scope) -> Steps:
     while retry_conflicts(lambda: _step(vault, scope)):
         yield
+
+
+def ends_earlier(vault: Vault, scope: Scope, days: int) -> Iterator[bool]:
+    """For each stored message or summary: whether it is a live entry that ends before a limit of `days` would have it.
+
+    A reply ends with its message, and is not counted by itself.
+    """
+    now = vault.now()
+    for item in vault.table.query(vault.owner, SUMMARIES[0] if scope is Scope.SUMMARIES else Message.key("")):
+        is_entry = "expiresAt" in item and item.get("role") != Role.ASSISTANT and not has_expired(item, now)
+        written = _counted_from(item)
+        yield bool(is_entry and written and datetime.fromisoformat(item["expiresAt"]) < written + timedelta(days))
 
 
 def _step(vault: Vault, scope: Scope) -> bool:

@@ -3,14 +3,30 @@
 from itertools import islice
 
 from shared.store.attachment_files import file_name
-from shared.store.conversations import UNDER_A_THREAD, Attachment, Message
-from shared.store.due import Due, Work
+from shared.store.conversations import UNDER_A_THREAD, Attachment, Message, Thread
+from shared.store.due import Due, SummaryDue, Work
 from shared.store.files import Files
 from shared.store.memory import Memory, MemoryKind
 from shared.store.resumable import UNTIL_ERASURE, Steps
-from shared.store.vault import Overwrite, Vault
+from shared.store.snapshots import keep_snapshot
+from shared.store.vault import Change, Overwrite, Remove, Vault
 
 ITEMS_A_STEP = 200
+
+
+def thread_removal(vault: Vault, thread: Thread) -> list[Change]:
+    """What hides a thread at once, keeps its one snapshot, and leaves the marker for `purge_thread`."""
+    gone_at_once = (
+        Memory.key(MemoryKind.RECORD.shelf, thread.id),
+        Due.key(Work.ANALYTICS, thread.sort_key),
+        Due.key(Work.CORPUS, thread.id),
+    )
+    return [
+        Remove(thread),
+        keep_snapshot(vault.table, thread),
+        Overwrite(Due(work=Work.THREAD_DELETION, subject=thread.id, at=vault.now())),
+        *(vault.table.delete(vault.owner, sort_key) for sort_key in gone_at_once),
+    ]
 
 
 def purge_thread(vault: Vault, files: Files, thread_id: str) -> Steps:
@@ -35,7 +51,7 @@ def _withdraw_summaries(vault: Vault, thread_id: str) -> Steps:
     shelf = MemoryKind.SUMMARY.shelf
     for item in vault.table.query(vault.owner, Memory.key(shelf, ""), after=Memory.key(shelf, thread_id)):
         if thread_id in item.get("sourceThreadIds", ()):
-            again = Due(work=Work.SUMMARY, subject=item["createdAt"].partition("T")[0], at=vault.now())
+            again = SummaryDue(subject=item["createdAt"].partition("T")[0], at=vault.now(), replaces_one=True)
             vault.write(vault.table.delete(vault.owner, item["sk"]), Overwrite(again), while_in=UNTIL_ERASURE)
             yield
 

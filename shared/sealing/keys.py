@@ -8,13 +8,15 @@ import threading
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
+from botocore.exceptions import ClientError
+
 from shared.aws.dynamo import Action, Condition, Item, Table
 from shared.core.runtime import Runtime
 from shared.sealing.cipher import CannotOpen, Cipher
 from shared.sealing.keyring import Keyring
 from shared.sealing.lock import Lock
 
-__all__ = ["Keyring", "Keys"]
+__all__ = ["Keyring", "Keys", "is_damaged_key"]
 
 OPEN_FORMAT, LOCKED_FORMAT = 1, 2
 FIELD_BY_FORMAT = {OPEN_FORMAT: "keys", LOCKED_FORMAT: "lock"}
@@ -22,6 +24,11 @@ SORT_KEY = "keyring"
 ENCRYPTION_CONTEXT = {"purpose": "keyring"}
 CACHE_LIFETIME = timedelta(minutes=5)
 CACHE_SIZE = 1_000
+
+
+def is_damaged_key(error: Exception) -> bool:
+    """Unlike KMS's other errors, this one does not pass."""
+    return isinstance(error, ClientError) and error.response["Error"]["Code"] == "InvalidCiphertextException"
 
 
 @dataclass(frozen=True, repr=False)

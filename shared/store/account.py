@@ -51,6 +51,8 @@ class Account(Record):
     consent: Consent = Consent()
     retention: Retention = Retention()
     deletion_requested_at: datetime | None = None
+    memory_withdrawn_at: datetime | None = None
+    """When they last deleted a thread that Soc may have remembered in others."""
     requests: int = 0
     requests_since: int = 0
 

@@ -15,6 +15,7 @@ from shared.store.record import Record
 
 INDEX = "due"
 SHARDS = 16
+REPLIES_FROM_MEMORY = "replies-from-memory"
 
 
 class Work(StrEnum):
@@ -27,12 +28,15 @@ class Work(StrEnum):
     SUMMARY = "summary"
     """The subject is a day (ISO, UTC) on which the person wrote; due when it ends."""
     WITHDRAWAL = "withdrawal"
-    """What analytics must give up: "all", "thread#<id>", or "tier#<tier>" for what that tier does not allow."""
+    """What analytics must give up: "all", "thread#<id>", "tier#<tier>" for what that tier does not allow, or
+    `REPLIES_FROM_MEMORY` for the replies that may repeat a deleted thread."""
     ERASURE = "erasure"
     BRIDGE = "bridge"
     THREAD_DELETION = "thread-deletion"
     ATTACHMENT = "attachment"
     RETENTION = "retention"
+    LOCK_RESET = "lock-reset"
+    RESEAL = "reseal"
 
 
 class Due(Record):
@@ -47,6 +51,16 @@ class Due(Record):
 
     def index_attributes(self, owner: str) -> Item:
         return {"dueShard": f"{self.work}#{shard_of(owner)}", "dueAt": int(self.at.timestamp())}
+
+
+class SummaryDue(Due):
+    work: Work = Work.SUMMARY
+    replaces_one: bool = False
+    """The day had a summary, which went with a deleted thread. So it is not passed over while the account is locked."""
+
+
+def index_partitions(work: Work) -> list[str]:
+    return [f"{work}#{shard}" for shard in range(SHARDS)]
 
 
 def shard_of(owner: str) -> int:

@@ -5,6 +5,7 @@ from enum import StrEnum
 
 from shared.core.models import Code
 from shared.store.account import ConsentTier
+from shared.store.padding import Sealed
 from shared.store.record import Record
 
 KEPT_FOR = timedelta(days=730)
@@ -26,13 +27,14 @@ class Register(StrEnum):
 
 class Observation(Record):
     KIND = "observation"
+    FORMAT = 2
 
     thread_id: Code
     id: Code
     """That of the message."""
-    engagement: Engagement
-    emotional_register: Register
-    feature_wish: bool
+    engagement: Sealed[Engagement]
+    emotional_register: Sealed[Register]
+    feature_wish: Sealed[bool]
     consent_tier: ConsentTier
     created_at: datetime
     """When the turn was tagged, so that a late observation never belongs to a month that is closed."""

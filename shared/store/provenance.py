@@ -15,4 +15,4 @@ class Provenance(Part):
     """The lowest that any was written under."""
     from_crisis: bool = False
     from_memory: bool = False
-    """One was a memory, and so may have come from another thread."""
+    """One was a summary or a thread's record, and so may repeat another thread."""

@@ -2,7 +2,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from functions.account.retention import is_being_applied, set_retention
+from functions.account.retention import count_earlier_dates, is_being_applied, set_retention
 from functions.account.wiring import AccountCall
 from shared.access.authorization import signed_in
 from shared.core import limits
@@ -38,6 +38,13 @@ class RetentionView(Model):
     applying: bool = Field(description="A change is still being applied: until then, some old data keeps its old end")
 
 
+class ChangedRetention(RetentionView):
+    entries_keeping_earlier_date: int = Field(
+        description="Stored messages and daily summaries that will still end sooner than the limits given here. "
+        "Send `applyToExisting` to keep them. Counting stops after eight seconds"
+    )
+
+
 @routes("GET /v1/account/retention")
 def get_retention(call: AccountCall) -> RetentionView:
     """For how many days new conversations and daily summaries are kept."""
@@ -45,7 +52,9 @@ def get_retention(call: AccountCall) -> RetentionView:
 
 
 @routes("PUT /v1/account/retention")
-def put_retention(call: AccountCall, body: NewRetention) -> RetentionView:
+def put_retention(call: AccountCall, body: NewRetention) -> ChangedRetention:
     """Change the limits for new data, or for old data too. What has expired never comes back."""
     retention = set_retention(call, body.days(), apply_to_existing=body.apply_to_existing)
-    return RetentionView(**dict(retention), applying=is_being_applied(call.vault))
+    applying = is_being_applied(call.vault)
+    earlier = 0 if body.apply_to_existing else count_earlier_dates(call.vault, body.days(), call.request.deadline)
+    return ChangedRetention(**dict(retention), applying=applying, entries_keeping_earlier_date=earlier)

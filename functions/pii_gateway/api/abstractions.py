@@ -10,7 +10,7 @@ from shared.core.models import Model, Page, Paging, View
 from shared.http.routes import Routes
 from shared.pii.spans import EntityType
 from shared.store.abstractions import AbstractionShard
-from shared.store.pii_log import PiiAbstractionLog, PiiLogLine, Surface
+from shared.store.pii_log import PiiLogLine, Surface, pii_log_page
 
 routes = Routes(signed_in)
 
@@ -60,5 +60,8 @@ def delete_abstraction(call: GatewayCall, abstraction_id: str) -> None:
 
 @routes("GET /v1/pii-log")
 def list_pii_log(call: GatewayCall, query: Paging) -> Page[PiiLogView]:
-    """Which types were found where and what became of them, newest first. It holds no excerpt."""
-    return PiiLogView.page_of(call.vault.page(PiiAbstractionLog, paging=query, newest_first=True))
+    """Which types were found where and what became of them, newest first. It holds no excerpt.
+
+    While the account is locked, `lines` is empty.
+    """
+    return PiiLogView.page_of(pii_log_page(call.vault, query))

@@ -1,4 +1,4 @@
-from functions.account import handler, holds
+from functions.account import handler, holds, key_work
 from pocketsoc.sandbox.lambdas import function_arn
 from pocketsoc.sandbox.parts.deletion import receipt_key
 from pocketsoc.sandbox.sandbox import Sandbox
@@ -18,5 +18,6 @@ def deploy(box: Sandbox) -> None:
     function = box.add_function("account", box.app, handler.build, env)
     box.app_api.add(handler.ROUTES, function)
     box.add_job(holds.NAME, "rate(5 minutes)", function)
+    box.add_job(key_work.NAME, "rate(5 minutes)", function)
     for detail_type in (TIER_CHANGED, USER_DELETED):
         box.delivery.subscribers[detail_type].append(function)

@@ -26,6 +26,15 @@ def test_a_group_needs_ten_people_and_three_sensitive_themes():
     assert sizes(entry(n, [*THEMES[:2], Theme.OTHER][n % 3]) for n in range(90)) == {}
 
 
+def test_the_themes_must_come_from_different_people():
+    quiet = [entry(n, Theme.OTHER) for n in range(10)]
+    one_author = [entry(0, theme) for theme in Theme]
+    assert sizes([*quiet, *one_author]) == {}
+    assert sizes([*quiet, *one_author, *(entry(n, Theme.WORK) for n in range(1, 10))]) == {}
+    assert sizes([*quiet, *one_author, *(entry(1, theme) for theme in Theme)]) == {}
+    assert sizes([*quiet, *one_author, entry(1, Theme.WORK), entry(2, Theme.MONEY)]) == {NURSE: 21}
+
+
 def test_labels_are_coarsened_only_as_far_as_needed():
     places = ["Canada", "US West"]
     scattered = [entry(n, THEMES[n % 3], NURSE.model_copy(update={"region": places[n % 2]})) for n in range(10)]

@@ -7,7 +7,6 @@ import pytest
 from functions.deletion import places
 from pocketsoc.sandbox.visitor import Visitor
 from pocketsoc.sandbox.xray import analytics_rows, xray
-from shared.analytics.months import first_month_with_text, start_of
 from shared.sealing.cipher import CannotOpen
 from shared.store.deletion import Deletion
 from shared.store.memory import Memory
@@ -162,12 +161,8 @@ def test_the_receipt_gives_the_real_dates(box, person):
         "keyBackups": str(today + timedelta(days=7)),
         "reflectionBackups": str(today + timedelta(days=35)),
         "mappingBackups": str(today + timedelta(days=35)),
-        "scrubbedText": f"{year}-01-31",
+        "scrubbedText": str(today),
     }
-    cleared_on = start_of(date.fromisoformat(receipt["expiresBy"]["scrubbedText"]))
-    assert (
-        first_month_with_text(cleared_on) == date(year, 1, 1) != first_month_with_text(cleared_on - timedelta(days=1))
-    )
 
 
 def test_the_receipt_waits_for_analytics_but_the_content_does_not(box, person):

@@ -7,6 +7,11 @@ from pocketsoc.sandbox.xray import analytics_rows
 from tests.support import items_of
 
 CALM = "I feel calmer after a long walk."
+TAKING_BACK = {
+    "consent": lambda person, _: person.consent("A"),
+    "account": lambda person, _: person.call("POST", "/v1/account/deletion", {}),
+    "thread": lambda person, thread: person.call("DELETE", f"/v1/threads/{thread}"),
+}
 
 
 def salts(box):

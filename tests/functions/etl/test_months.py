@@ -8,9 +8,20 @@ import pytest
 
 from pocketsoc.sandbox.visitor import Visitor
 from pocketsoc.sandbox.xray import analytics_rows, xray
-from tests.functions.etl.looking import CALM, anon_id, go_to_next_month, markers_of, rows_of, salts, texts_of, write
+from tests.functions.deletion.sweeps.acting import lock
+from tests.functions.etl.looking import (
+    CALM,
+    TAKING_BACK,
+    anon_id,
+    go_to_next_month,
+    markers_of,
+    rows_of,
+    salts,
+    texts_of,
+    write,
+)
 
-ABOUT_PEOPLE = ("anon_threads", "anon_messages", "observations")
+ABOUT_PEOPLE = ("anon_threads", "anon_messages", "observations", "text_links")
 
 
 @pytest.fixture(autouse=True)
@@ -61,7 +72,7 @@ def test_planted_people_cannot_be_joined_across_months_by_any_column(box):
     assert box.run_job("etl")["saltsDestroyed"] == 1
 
     earlier, later = ([row for table in ABOUT_PEOPLE for row in rows_in(box, m, table)] for m in (first, second))
-    assert (len(earlier), len(later)) == (12, 15)
+    assert (len(earlier), len(later)) == (15, 18)
     assert joins(earlier, later) == set()
     assert joins(earlier, earlier) >= {"anon_user_id", "scrubbed_text", "feedback_comment_scrubbed", "root_count"}
     assert salt not in json.dumps(xray(box))
@@ -113,6 +124,27 @@ def test_a_withdrawal_reaches_last_month_while_its_salt_lives_and_a_cancelled_de
     assert str(month) not in salts(box)
 
 
+@pytest.mark.parametrize("what", TAKING_BACK)
+def test_taking_back_on_the_first_reaches_last_nights_text_even_while_locked(box, what):
+    go_to_next_month(box, hours=-3)
+    person, other = Visitor(box), Visitor(box)
+    thread, _ = write(person, "Written on the last night.", "C")
+    write(person)
+    write(other, tier="C")
+    box.run_job("etl")
+    known = salts(box)
+    box.advance(hours=4)
+    box.run_job("etl")
+    assert (salts(box), len(texts_of(person, known))) == ({}, 2)
+    lock(person)
+
+    TAKING_BACK[what](person, thread)
+
+    left = [CALM] * (what == "thread")
+    assert (texts_of(person, known), len(rows_of(person, "text_links", known))) == (left, len(left))
+    assert texts_of(other, known) == [CALM]
+
+
 def test_a_month_stays_open_while_a_shard_has_work_for_it(box, person):
     write(person)
     box.run_job("etl")
@@ -145,6 +177,7 @@ def test_text_goes_thirty_days_after_its_month_and_observations_after_two_years(
     assert held() == ([CALM], "Kind questions.", 1)
     box.advance(hours=2)
     assert held() == ([], None, 1)
+    assert rows_of(person, "text_links", known) == []
     box.advance(days=730)
     assert held() == ([], None, 0)
     assert len(rows_of(person, known_salts=known)) == 2

@@ -8,6 +8,7 @@ from pocketsoc.sandbox.xray import analytics_rows
 from shared.corpus.escrow import sort_key
 from tests.functions.etl.looking import (
     CALM,
+    TAKING_BACK,
     markers_of,
     once_during,
     reading_the_salt,
@@ -17,12 +18,6 @@ from tests.functions.etl.looking import (
     write,
 )
 from tests.support import store_of
-
-TAKING_BACK = {
-    "consent": lambda person, _: person.consent("A"),
-    "account": lambda person, _: person.call("POST", "/v1/account/deletion", {}),
-    "thread": lambda person, thread: person.call("DELETE", f"/v1/threads/{thread}"),
-}
 
 
 def escrow(person, *threads):

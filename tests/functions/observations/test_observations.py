@@ -23,7 +23,7 @@ def test_only_consenting_turns_are_tagged_off_the_request_path_and_then_exported
     [request] = box.claude.bodies("TurnTags")
     assert request["model"] == "claude-haiku-4-5"
     assert json.loads(request["messages"][0]["content"]) == {"earlier": [], "turn": "I wish I could search my notes."}
-    assert "sealed" not in observations_of(person)[0]
+    assert observations_of(person)[0]["sealed"].keys() == {"engagement", "emotionalRegister", "featureWish"}
     box.run_job("etl")
     [row] = rows_of(person, "observations")
     assert (row["engagement"], row["register"], row["feature_wish"]) == ("deepening", "reflective", True)

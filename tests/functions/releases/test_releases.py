@@ -178,10 +178,12 @@ def test_synthesis_uses_bounded_noisy_shapes_and_no_real_text(box, database, tmp
     path = tmp_path / "made.jsonl"
     command = ["synthesize", "--sandbox", box.url, "-o", str(path), "--month", f"{month:%Y-%m}", "--count", "11"]
     calls = []
-    box.aws_watchers.append(lambda call: calls.append((call.function, call.operation)))
+    box.aws_watchers.append(calls.append)
     assert main(command) == 0
-    assert ("releases", "Query") in calls
-    assert ("releases", "Decrypt") not in calls
+    unwrapped = {
+        call.parameters["KeyId"] for call in calls if (call.function, call.operation) == ("releases", "Decrypt")
+    }
+    assert unwrapped == {box.store_env["SHAPES_KMS_KEY"]}
     made = [json.loads(line) for line in path.read_text().splitlines()]
     assert [MARK in each["turns"][0]["text"] for each in made] == [True] * 11
     briefs = [json.loads(json.loads(request.body)["messages"][0]["content"]) for request in box.claude.requests]

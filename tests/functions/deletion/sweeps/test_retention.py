@@ -1,8 +1,10 @@
+from dataclasses import replace
 from datetime import datetime, timedelta
 
 import pytest
 
 from shared.store.conversations import Message
+from shared.store.store import Store
 from tests.functions.deletion.sweeps.acting import (
     FILE,
     chat,
@@ -38,6 +40,7 @@ def test_a_change_applies_to_new_data_only_and_is_audited_once(person):
     thread = chat(person)
     for _ in range(2):
         answer = person.call("PUT", PATH, {"conversationDays": 7})
+    assert answer.pop("entriesKeepingEarlierDate") == 0
     assert answer == person.call("GET", PATH) == {"conversationDays": 7, "summaryDays": 90, "applying": False}
     assert lifetimes(person.messages(chat(person, thread))) == [90, 90, 7, 7]
     assert [item["action"] for item in items_of(person) if "action" in item] == ["retention_changed"]
@@ -161,3 +164,26 @@ def test_one_bad_account_stops_no_other(box, person, other):
     assert (len(files_of(person)), len(files_of(other))) == (1, 0)
     dead = box.app.client("sqs").receive_message(QueueUrl=box.app.queues["sweeps-dead"], MaxNumberOfMessages=10)
     assert any(person.pseudo_id in message["Body"] for message in dead["Messages"])
+
+
+def test_raising_a_limit_says_how_many_entries_keep_an_earlier_date(box, person):
+    def earlier(**asked):
+        return person.call("PUT", PATH, asked)["entriesKeepingEarlierDate"]
+
+    chat(person, chat(person))
+    box.advance(days=1)
+    box.run_job("summaries")
+
+    assert [earlier(conversationDays=days) for days in (30, 90, 365)] == [0, 0, 2]
+    chat(person)
+    assert earlier(conversationDays=365, summaryDays=365) == 3
+    assert earlier(conversationDays=365, applyToExisting=True) == earlier(conversationDays=365) == 0
+
+
+def test_the_deployments_default_is_what_a_new_account_starts_with(box, person):
+    person.call("GET", PATH)
+    runtime = box.runtime_for(box.functions["account"])
+    store = Store(replace(runtime, env={**runtime.env, "POCKETSOC_DEFAULT_RETENTION_DAYS": "365"}))
+
+    assert dict(store.find_or_create("newcomer").account.retention) == {"conversation_days": 365, "summary_days": 365}
+    assert store.find_or_create(person.pseudo_id).account.retention.conversation_days == 90

@@ -39,7 +39,10 @@ def test_a_small_thread_is_wholly_gone_by_the_answer_and_the_rest_stays(box, per
     assert delete(person, thread).status_code == 204
 
     assert traces(person, thread) == []
-    assert stored(person, "due#withdrawal#") == [f"due#withdrawal#thread#{thread}"]
+    assert stored(person, "due#withdrawal#") == [
+        "due#withdrawal#replies-from-memory",
+        f"due#withdrawal#thread#{thread}",
+    ]
     assert traces(person, kept) == kept_traces
     assert person.request("GET", kept_file).status_code == 200
     assert person.everything("/v1/roots") == [root]
