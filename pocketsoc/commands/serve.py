@@ -12,7 +12,7 @@ import time
 DEFAULT_PORT = 8787
 
 
-def _port(text: str) -> int:
+def port_number(text: str) -> int:
     if not (text.isdecimal() and int(text) < 2**16):
         raise argparse.ArgumentTypeError("a port is a number from 0 to 65535")
     return int(text)
@@ -25,7 +25,9 @@ def _origin(text: str) -> str:
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--port", type=_port, default=DEFAULT_PORT, help="0 picks a free one (default: %(default)s)")
+    parser.add_argument(
+        "--port", type=port_number, default=DEFAULT_PORT, help="0 picks a free one (default: %(default)s)"
+    )
     parser.add_argument(
         "--allow-origin",
         type=_origin,

@@ -1,19 +1,30 @@
 """The one line that protects an Anthropic client."""
 
+import re
 from collections.abc import Collection, Iterable
-from functools import lru_cache
+from functools import partial
 from typing import Any, TypeVar, cast
 
-from pocketsoc.library.protection.text import known_entities, listed
-from shared.pii.detector import Detector
-from shared.scrub import KnownEntity, Policy
-from shared.scrub.engine.engine import Engine
-from shared.scrub.engine.scanner import Scanner
+from pocketsoc.library.protection.options import engine_for
+from shared.scrub import KnownEntity
 
-try:
-    from pocketsoc.library.protection.middleware import Protection
-except ImportError as error:
-    raise ImportError("pocketsoc.protect needs the Anthropic SDK: pip install 'anthropic>=2.23'") from error
+_INSTALL = "pip install 'anthropic>=2.23,<3'"
+
+
+def _require_sdk() -> None:
+    """Another major version may run its middleware differently, and so send text unscanned."""
+    try:
+        import anthropic
+    except ImportError as error:
+        raise ImportError(f"pocketsoc.protect needs the Anthropic SDK: {_INSTALL}") from error
+    version = anthropic.__version__
+    if not (2, 23) <= tuple(map(int, re.findall(r"\d+", version)[:2])) < (3,):
+        raise ImportError(f"pocketsoc.protect does not support anthropic {version}: {_INSTALL}, or use pocketsoc proxy")
+
+
+_require_sdk()
+
+from pocketsoc.library.protection.middleware import Protection  # noqa: E402
 
 _Client = TypeVar("_Client")
 
@@ -26,29 +37,31 @@ def protect(
     bucket: Collection[str] = (),
     keep: Collection[str] = (),
     allow_unscanned: Iterable[str] = (),
+    trust: Iterable[str] = (),
+    stand_ins: str = "tokens",
 ) -> _Client:
     """A copy of an `anthropic` client, sync or async, that scrubs what it sends and restores what it receives.
 
     `client` itself is not changed. Protecting a protected client replaces its options.
     """
+    _require_sdk()
     sdk: Any = client
     if isinstance(client, type) or not hasattr(client, "with_middleware"):
-        raise TypeError("protect takes a client of the anthropic package, such as anthropic.Anthropic()")
-    engine = Engine(
-        _scanner(frozenset(listed("ignore", ignore))),
-        known_entities(known),
-        Policy(bucket, keep),
-        frozenset(listed("allow_unscanned", allow_unscanned)),
-    )
+        raise TypeError("protect takes a client of the anthropic package; for any other, use pocketsoc proxy")
+    protection = Protection(engine_for(known, ignore, bucket, keep, allow_unscanned, trust, stand_ins))
+    own = [each for each in sdk.middleware if not isinstance(each, Protection)]
+    return cast(_Client, _copy(sdk, protection, middleware=own))
+
+
+def _copy(client: Any, protection: Protection, **options: Any) -> Any:
+    """A protected copy whose own copies are protected too, whatever options they are made with."""
+    copied = type(client).copy(client, **options)
     # Last in the chain, so that whatever the client's own middleware adds is scanned too.
-    middleware = [*(each for each in sdk.middleware if not isinstance(each, Protection)), Protection(engine)]
+    missing = [] if any(isinstance(each, Protection) for each in copied.middleware) else [protection]
     # Spans are recorded outside the chain, where the text is real.
-    telemetry = sdk.open_telemetry
-    telemetry["traces"]["content_mode"] = "metadata_only"
-    return cast(_Client, sdk.with_options(middleware=middleware, open_telemetry=telemetry))
-
-
-@lru_cache(maxsize=8)
-def _scanner(ignore: frozenset[str]) -> Scanner:
-    """Shared, so that protecting a client anew for each person does not mean scanning their history anew."""
-    return Scanner(Detector(allow=ignore))
+    telemetry = copied.open_telemetry
+    if missing or telemetry["traces"]["content_mode"] != "metadata_only":
+        telemetry["traces"]["content_mode"] = "metadata_only"
+        copied = type(client).copy(copied, middleware=[*copied.middleware, *missing], open_telemetry=telemetry)
+    copied.copy = copied.with_options = partial(_copy, copied, protection)
+    return copied

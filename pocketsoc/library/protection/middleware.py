@@ -4,7 +4,7 @@ import copy
 import logging
 import re
 from collections.abc import Mapping
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import httpx2
 from anthropic import APIRequest, APIResponse, AsyncAPIResponse, AsyncCallNext, BadRequestError, CallNext, Middleware
@@ -13,7 +13,8 @@ from anyio import to_thread
 from pocketsoc.library.protection.responses import restored_body, restored_stream
 from shared.scrub.engine.engine import Engine
 from shared.scrub.engine.errors import ProtectionError
-from shared.scrub.engine.messages_reply import ReplyRestorer
+from shared.scrub.engine.restorer import Restorer
+from shared.scrub.engine.thinking import without_stale_thinking
 
 _log = logging.getLogger("pocketsoc")
 _Response = TypeVar("_Response", APIResponse[Any], AsyncAPIResponse[Any])
@@ -30,6 +31,8 @@ class Protection(Middleware):
             return call_next(request)
         scrubbed, restorer = self._outgoing(request)
         response = call_next(scrubbed)
+        if response.status_code == 400 and (again := _mended(scrubbed, response.read())):
+            response = call_next(again)
         if not response.http_response.is_success:
             return response
         if request.stream:
@@ -42,6 +45,8 @@ class Protection(Middleware):
             return await call_next(request)
         scrubbed, restorer = await to_thread.run_sync(self._outgoing, request)  # a scan would block the event loop
         response = await call_next(scrubbed)
+        if response.status_code == 400 and (again := _mended(scrubbed, await response.read())):
+            response = await call_next(again)
         if not response.http_response.is_success:
             return response
         if request.stream:
@@ -49,7 +54,7 @@ class Protection(Middleware):
         await response.read()
         return _carrying(response, restored_body(response.http_response, restorer))
 
-    def _outgoing(self, request: APIRequest) -> tuple[APIRequest, ReplyRestorer]:
+    def _outgoing(self, request: APIRequest) -> tuple[APIRequest, Restorer]:
         _decline_threads(request)
         try:
             protected = self._engine.protect(_scannable_body(request))
@@ -58,6 +63,11 @@ class Protection(Middleware):
             raise
         _log.info("Scrubbed a request: %s", protected.counts)
         return request.copy(body=protected.body), protected.restorer
+
+
+def _mended(request: APIRequest, error: bytes) -> APIRequest | None:
+    body = without_stale_thinking(cast(dict[str, Any], request.json), 400, error)
+    return None if body is None else request.copy(body=body)
 
 
 def _lists_models(request: APIRequest) -> bool:

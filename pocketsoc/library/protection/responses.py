@@ -7,11 +7,11 @@ from typing import Any
 
 import httpx2
 
-from shared.scrub.engine.messages_reply import ReplyRestorer
+from shared.scrub.engine.restorer import Restorer
 from shared.scrub.engine.sse import EventStream
 
 
-def restored_body(original: httpx2.Response, restorer: ReplyRestorer) -> httpx2.Response:
+def restored_body(original: httpx2.Response, restorer: Restorer) -> httpx2.Response:
     """`original` must have been read."""
     try:
         message = original.json()
@@ -24,7 +24,7 @@ def restored_body(original: httpx2.Response, restorer: ReplyRestorer) -> httpx2.
     return restored
 
 
-def restored_stream(original: httpx2.Response, restorer: ReplyRestorer) -> httpx2.Response:
+def restored_stream(original: httpx2.Response, restorer: Restorer) -> httpx2.Response:
     return _like(original, stream=_RestoredEvents(original, restorer))
 
 
@@ -37,7 +37,7 @@ def _like(original: httpx2.Response, **body: Any) -> httpx2.Response:
 
 
 class _RestoredEvents(httpx2.SyncByteStream, httpx2.AsyncByteStream):
-    def __init__(self, original: httpx2.Response, restorer: ReplyRestorer) -> None:
+    def __init__(self, original: httpx2.Response, restorer: Restorer) -> None:
         self._original, self._events = original, EventStream(restorer)
 
     @property

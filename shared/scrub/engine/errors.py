@@ -1,4 +1,4 @@
-"""The one error of a protected client."""
+"""The one error of the engine."""
 
 
 class ProtectionError(Exception):

@@ -1,20 +1,14 @@
-"""Restore a reply's text, citations and tool arguments. Thinking stays as it is, because it is signed."""
+"""Restore a Messages reply's text, citations and tool arguments. Thinking stays as it is, because it is signed."""
 
 from typing import Any
 
-from shared.scrub import ScrubMap, StreamRehydrator, rehydrate
+from shared.scrub.engine.restorer import Event, Restorer, Stream
+from shared.scrub.engine.typed_fields import converted
 
-Event = dict[str, Any]
 _STREAMED_FIELD = {"text_delta": "text", "input_json_delta": "partial_json"}
 
 
-class ReplyRestorer:
-    """For one reply. `text_is_json` says that structured output was asked for."""
-
-    def __init__(self, scrub_map: ScrubMap, *, text_is_json: bool) -> None:
-        self._map, self._text_is_json = scrub_map, text_is_json
-        self._streams: dict[tuple[int, str], StreamRehydrator] = {}
-
+class MessagesRestorer(Restorer):
     def message(self, message: dict[str, Any]) -> dict[str, Any]:
         restored = self._fields(message, "stop_sequence", "stop_details")
         if isinstance(message.get("content"), list):
@@ -22,7 +16,7 @@ class ReplyRestorer:
         return restored
 
     def events(self, event: Event) -> list[Event]:
-        """What to pass on for one streamed event: itself, after any held text that it releases."""
+        self.ended = self.ended or event.get("type") in ("message_stop", "error")
         match event.get("type"):
             case "message_start":
                 return [{**event, "message": self.message(event["message"])}]
@@ -48,13 +42,18 @@ class ReplyRestorer:
     def _block(self, block: dict[str, Any]) -> dict[str, Any]:
         restored = self._fields(block, "input", "citations")
         if block.get("type") == "text":
-            restored["text"] = rehydrate(block["text"], self._map, in_json=self._text_is_json)
+            restored["text"] = self._answer(block["text"])
+        elif "input" in block and (schema := self._typed.get(block.get("name", ""))):
+            restored["input"] = converted(restored["input"], schema)
         return restored
 
     def _opening(self, index: int, block: dict[str, Any]) -> dict[str, Any]:
         restored = self._fields(block, "input", "citations")
         if block.get("type") == "text":
             restored["text"] = self._stream(index, "text_delta").feed(block["text"])
+        elif "input" in block:
+            self._streams[index, "input_json_delta"] = self._json_stream(block.get("name", ""))
+            return self._block(block)
         return restored
 
     def _delta(self, index: int, delta: dict[str, Any]) -> dict[str, Any]:
@@ -62,16 +61,7 @@ class ReplyRestorer:
             return {**delta, field: self._stream(index, delta["type"]).feed(delta[field])}
         return self._fields(delta, "citation")
 
-    def _stream(self, index: int, kind: str) -> StreamRehydrator:
-        in_json = self._text_is_json or kind == "input_json_delta"
-        return self._streams.setdefault((index, kind), StreamRehydrator(self._map, in_json=in_json))
-
-    def _fields(self, parent: dict[str, Any], *names: str) -> dict[str, Any]:
-        return {name: self._value(value) if name in names else value for name, value in parent.items()}
-
-    def _value(self, value: Any) -> Any:
-        if isinstance(value, dict):
-            return {self._value(key): self._value(each) for key, each in value.items()}
-        if isinstance(value, list):
-            return [self._value(each) for each in value]
-        return rehydrate(value, self._map) if isinstance(value, str) else value
+    def _stream(self, index: int, kind: str) -> Stream:
+        if (index, kind) not in self._streams:
+            self._streams[index, kind] = self._answer_stream() if kind == "text_delta" else self._json_stream("")
+        return self._streams[index, kind]
