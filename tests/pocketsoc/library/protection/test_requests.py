@@ -141,3 +141,32 @@ def test_a_history_is_scanned_once(client, monkeypatch):
     ask(client, "An opening line.")
     ask(client, "A closing line.", history=[user("An opening line.")])
     assert scanned == ["An opening line.", "A closing line."]
+
+
+def test_no_copy_of_a_client_loses_the_protection(client, claude):
+    def add_notes(request, call_next):
+        return call_next(request.copy(body={**request.json, "system": "Ines"}))
+
+    ask(client.with_options(middleware=[add_notes]), "Ines")
+    ask(client.with_options(timeout=5).copy(middleware=None), "Ines")
+    ask(client.with_middleware(lambda request, call_next: call_next(request)).with_options(middleware=[]), "Ines")
+    assert (len(claude.received), "Ines" in claude.everything) == (3, False)
+    tracing = client.with_options(open_telemetry={"traces": {"content_mode": "content"}})
+    assert tracing.open_telemetry["traces"]["content_mode"] == "metadata_only"
+
+
+@pytest.mark.parametrize("version", ["0.75.0", "2.22.9", "3.0.0b1"])
+def test_an_unsupported_sdk_version_is_named(plain, monkeypatch, version):
+    monkeypatch.setattr(anthropic, "__version__", version)
+    with pytest.raises(ImportError, match=f"does not support anthropic {version}"):
+        pocketsoc.protect(plain)
+
+
+def test_a_trusted_prompt_goes_as_it_is_and_lends_no_name_to_a_stand_in(plain, claude):
+    client = pocketsoc.protect(plain, known=["Ines"], trust=["system"], stand_ins="names")
+    ask(client, "Ines")
+    system = f"You are {claude.received[0]['messages'][0]['content']}, at help@example.com."
+    assert ask(client, "Ines", system=system, tools=[{"name": "t", "description": "Ines"}]).content[0].text == "Ines"
+    assert claude.received[1]["system"] == system
+    assert claude.received[1]["messages"] != claude.received[0]["messages"]
+    assert "Ines" not in claude.everything
