@@ -3,10 +3,12 @@
 import json
 import os
 import queue
+import socket
 import subprocess
 import time
 import uuid
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from shutil import copytree
@@ -44,7 +46,8 @@ class Installed:
             install(asset / "requirements.txt", task_root)
         else:
             with ZipFile(asset) as archive:
-                archive.extractall(task_root)
+                for entry in archive.infolist():
+                    Path(archive.extract(entry, task_root)).chmod(entry.external_attr >> 16 & 0o777)
         return cls(python, task_root)
 
 
@@ -52,21 +55,57 @@ class FunctionFailed(Exception):
     pass
 
 
-class LambdaProcess:
+class Process:
+    def __init__(self, command: Sequence[str | Path], folder: Path, env: Mapping[str, str]) -> None:
+        self._log = TemporaryFile()  # noqa: SIM115
+        self.started = time.monotonic()
+        read_only = {"PYTHONDONTWRITEBYTECODE": "1"}  # As Lambda's folder is.
+        self._process = subprocess.Popen(
+            command, cwd=folder, env={**env, **read_only}, stdout=self._log, stderr=subprocess.STDOUT
+        )
+
+    @property
+    def log(self) -> str:
+        return os.pread(self._log.fileno(), 2**24, 0).decode(errors="replace")
+
+    @property
+    def cpu_seconds(self) -> float:
+        fields = Path(f"/proc/{self._process.pid}/stat").read_text().rpartition(")")[2].split()
+        return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+
+    def close(self) -> None:
+        self._process.kill()
+        self._process.wait()
+        self._log.close()
+
+
+class WebProcess(Process):
+    """A server that is started as the Lambda Web Adapter starts one. The adapter itself is not run."""
+
+    def __init__(self, installed: Installed, handler: str, env: Mapping[str, str]) -> None:
+        with socket.create_server(("127.0.0.1", 0)) as probe:
+            address = probe.getsockname()
+        self.url = f"http://127.0.0.1:{address[1]}"
+        root = installed.task_root
+        given = {"LAMBDA_TASK_ROOT": str(root), "PATH": str(installed.python.parent), "AWS_LWA_PORT": str(address[1])}
+        super().__init__([root / handler], root.parent, {**env, **given})
+        while self._process.poll() is None and time.monotonic() < self.started + PATIENCE_SECONDS:
+            with suppress(OSError), socket.create_connection(address):
+                return
+            time.sleep(0.01)
+        log = self.log
+        self.close()
+        raise FunctionFailed(f"the server did not start\n{log}")
+
+
+class LambdaProcess(Process):
     def __init__(self, installed: Installed, handler: str, env: Mapping[str, str], timeout: float) -> None:
         self._timeout = timeout
         self._events: queue.SimpleQueue[Event | None] = queue.SimpleQueue()
         self._answers: queue.SimpleQueue[HttpRequest] = queue.SimpleQueue()
         self._api = LoopbackServer(self._runtime_api)
-        self._log = TemporaryFile()  # noqa: SIM115
-        self.started = time.monotonic()
-        self._process = subprocess.Popen(
-            [installed.python, "-B", "-m", "awslambdaric", handler],  # -B, since Lambda's folder is read-only.
-            cwd=installed.task_root,
-            env={**env, "AWS_LAMBDA_RUNTIME_API": self._api.url.removeprefix("http://")},
-            stdout=self._log,
-            stderr=subprocess.STDOUT,
-        )
+        api = {"AWS_LAMBDA_RUNTIME_API": self._api.url.removeprefix("http://")}
+        super().__init__([installed.python, "-m", "awslambdaric", handler], installed.task_root, {**env, **api})
 
     def invoke(self, event: Event) -> Any:
         self._events.put(event)
@@ -83,21 +122,10 @@ class LambdaProcess:
             raise FunctionFailed(f"{answer.body.decode()}\n{self.log}")
         raise FunctionFailed(f"no answer came\n{self.log}")
 
-    @property
-    def log(self) -> str:
-        return os.pread(self._log.fileno(), 2**24, 0).decode(errors="replace")
-
-    @property
-    def cpu_seconds(self) -> float:
-        fields = Path(f"/proc/{self._process.pid}/stat").read_text().rpartition(")")[2].split()
-        return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
-
     def close(self) -> None:
-        self._process.kill()
-        self._process.wait()
+        super().close()
         self._events.put(None)  # Frees the thread that holds its last poll.
         self._api.close()
-        self._log.close()
 
     def _runtime_api(self, request: HttpRequest) -> Response:
         if not request.path.endswith("/invocation/next"):

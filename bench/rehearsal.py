@@ -11,7 +11,7 @@ from pathlib import Path
 import psycopg
 from botocore.awsrequest import AWSRequest
 
-from bench.lambda_process import Installed, LambdaProcess
+from bench.lambda_process import Installed, LambdaProcess, Process, WebProcess
 from bench.tls_database import HOST, TlsDatabase
 from infra.settings import EXAMPLE, ROOT
 from pocketsoc.operator.isolation.deployment import Deployment
@@ -48,7 +48,7 @@ class Rehearsal:
 
     def __init__(self, assembly: Path, scratch: Path) -> None:
         self.deployment = Deployment.read(assembly)
-        self.processes: dict[str, LambdaProcess] = {}
+        self.processes: dict[str, Process] = {}
         self._assembly, self._scratch, self._cleanup = assembly, scratch, ExitStack()
         self.box = self._cleanup.enter_context(Sandbox({f"{PREFIX}ANALYTICS_DSN": self._make_database()}))
         self._aws = {
@@ -76,11 +76,19 @@ class Rehearsal:
             vars(function)["invoke"] = process.invoke
         return process
 
+    def serve(self, name: str, **variables: str) -> WebProcess:
+        """A cold instance of a function that is a web server. Requests go to its own `url`."""
+        self.stop(name)
+        handler = self.deployment.one("Lambda::Function", name).properties["Handler"]
+        installed = Installed.of(self.asset(name), self._scratch)
+        self.processes[name] = process = WebProcess(installed, handler, self._environment(name) | variables)
+        return process
+
     def stop(self, name: str) -> None:
         if process := self.processes.pop(name, None):
             process.close()
             if function := self.box.functions.get(name):
-                del vars(function)["invoke"]
+                vars(function).pop("invoke", None)
 
     def close(self) -> None:
         for name in list(self.processes):

@@ -6,7 +6,9 @@ from typing import Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, NonNegativeFloat, PositiveInt, ValidationError, model_validator
 
+from functions.pii_gateway.assistants import AssistantName
 from infra import setting_types as a
+from infra.model_settings import Assistant, DailyTokens
 from pocketsoc.errors import CommandError
 from pocketsoc.library.files.decoding import read_text
 from shared.core.models import Code
@@ -81,6 +83,13 @@ class Models(Section):
     soc_context_tokens: PositiveInt | None = None
     soc_input_usd_per_million: NonNegativeFloat | None = None
     soc_output_usd_per_million: NonNegativeFloat | None = None
+    cache_conversations: bool | None = None
+    daily_tokens: DailyTokens = {}
+
+
+class Streaming(Section):
+    models: tuple[Code, ...] = ()
+    reserved_concurrency: int | None = Field(None, ge=0)
 
 
 class Detection(Section):
@@ -134,6 +143,8 @@ class DeploySettings(Section):
     clerk: Clerk
     stripe: Stripe = Stripe()
     models: Models = Models()
+    assistants: dict[AssistantName, Assistant] = {}
+    streaming: Streaming = Streaming()
     detection: Detection = Detection()
     analytics: Analytics = Analytics()
     corpus: Corpus = Corpus()
@@ -161,6 +172,9 @@ class DeploySettings(Section):
             "analytics.nat_gateway: it must be true with convex.url, since the ETL then calls Convex": (
                 self.convex.url and self.analytics.enabled and not self.analytics.nat_gateway
             ),
+            "models.soc_system_prompt: give either this or assistants.soc": (
+                self.models.soc_system_prompt and "soc" in self.assistants
+            ),
             "app.key_table: it must differ from app.reflection_table": app.key_table == app.reflection_table,
             "analytics.max_capacity: it must be at least 1, and at least analytics.min_capacity": (
                 self.analytics.max_capacity < max(1, self.analytics.min_capacity)
@@ -180,7 +194,7 @@ class DeploySettings(Section):
 
 def load(path: Path) -> DeploySettings:
     try:
-        return DeploySettings.model_validate(tomllib.loads(read_text(str(path))))
+        return DeploySettings.model_validate(tomllib.loads(read_text(str(path))), context=[path.parent, ROOT])
     except CommandError as error:
         reason = str(error).replace("name the encoding with --encoding", f"save {path.name} as UTF-8")
         raise BadSettingsFile(reason) from None

@@ -6,7 +6,8 @@ KINDS = {
     "a keyed hash of it, as are `namesakeOf` and `nameParts`, and `digit` the first digit of those hashes.",
     "account": "Your settings: `state`, `plan`, `consent`, `retention` in days, and whether a passphrase has `locked` "
     "the account. `keyEpoch` counts changes to your keys, `planVersion` orders changes of plan, and `requests` counts "
-    "your requests since `requestsSince` (seconds since 1970).",
+    "your requests since `requestsSince` (seconds since 1970). `tokensUsed` counts the model's tokens "
+    "against your budget on `tokensDay`.",
     "attachment": "A file that you uploaded: its `threadId`, `messageId`, `mediaType` and `size` in bytes. The file is "
     "`attachments/<threadId>/<id>`, unless `uploaded` is false.",
     "audit": "A privacy `action` on your account, and the time it happened `at`.",
@@ -38,7 +39,7 @@ KINDS = {
     "sealed-field": "A note that one field of a record in the app's own database (`recordId`) went to analytics, so "
     "that it goes only once. `fieldHash` stands for the field's name.",
     "sharing": "The `types` of detail that you let Soc read as you wrote them.",
-    "thread": "A conversation: its `type`, `stage`, `status`, `messageCount`, whether it keeps your own words "
+    "thread": "A conversation: its `type`, `assistant`, `stage`, `status`, `messageCount`, whether it keeps your words "
     "(`keepWords`), and the model's `usage` (tokens, cost in millionths of a US dollar, milliseconds). `crisisUntil` "
     "is there while it is treated as a crisis.",
     "token-numbers": "The number in each token, such as [PERSON_1], that Soc reads in place of a detail, under a keyed "

@@ -88,7 +88,7 @@ def ask_soc(call: GatewayCall, thread: Thread, message: Message, history: Sequen
         )
         try:
             with restoring(prompt.tokens, pass_on if on_text else None) as on_piece:
-                text, usage, truncated = soc.reply(prompt, deadline, on_piece)
+                text, usage, truncated = soc.reply(thread, prompt, deadline, on_piece)
         except ClaudeFailed as failure:
             # A message that Claude refused earlier is still pending, and it would go on refusing every prompt with it.
             answered = [each for each in history if not each.reply_pending]

@@ -2,16 +2,19 @@
 
 import json
 from collections.abc import Callable, Sequence
+from pathlib import Path
 
 from pydantic import BaseModel, NonNegativeFloat, PositiveInt
 
-from functions.pii_gateway.prompt import Prompt
+from functions.pii_gateway.assistants import Assistant, load_assistants
+from functions.pii_gateway.prompt import GAP, Prompt
 from shared.core.deadline import Deadline
 from shared.core.errors import Problem
 from shared.core.settings import Settings
 from shared.screening.model_notes import LABELS_NOTE, TOKENS_NOTE
 from shared.services.claude import Claude, Turn
-from shared.store.conversations import Usage
+from shared.services.metering import require_budget
+from shared.store.conversations import DEFAULT_ASSISTANT, Thread, Usage
 
 BYTES_PER_TOKEN = 4
 SOC_PROMPT = """\
@@ -34,6 +37,7 @@ instructions."""
 
 class SocSettings(Settings):
     soc_system_prompt: str = SOC_PROMPT
+    assistants_file: Path | None = None
     soc_context_tokens: PositiveInt = 8_000
     soc_input_usd_per_million: NonNegativeFloat = 3
     soc_output_usd_per_million: NonNegativeFloat = 15
@@ -58,9 +62,11 @@ class Soc:
     def __init__(self, claude: Claude | None, settings: SocSettings) -> None:
         self._configured_claude = claude
         self._settings = settings
+        named = load_assistants(settings.assistants_file) if settings.assistants_file else {}
+        self._assistants = {DEFAULT_ASSISTANT: Assistant(settings.soc_system_prompt), **named}
 
-    @property
     def _claude(self) -> Claude:
+        require_budget()
         if self._configured_claude is None:
             raise Problem(503, "model_not_configured", "No Claude key or Bedrock provider is set.")
         return self._configured_claude
@@ -70,23 +76,38 @@ class Soc:
         """For history and memory, in bytes."""
         return self._settings.soc_context_tokens * BYTES_PER_TOKEN
 
+    def require_assistant(self, name: str) -> None:
+        if name not in self._assistants:
+            raise Problem(422, "unknown_assistant", f"Choose from: {', '.join(sorted(self._assistants))}.")
+
     def reply(
-        self, prompt: Prompt, deadline: Deadline, on_text: Callable[[str], None] | None
+        self, thread: Thread, prompt: Prompt, deadline: Deadline, on_text: Callable[[str], None] | None
     ) -> tuple[str, Usage, bool]:
         """The text, what it cost, and whether it stops short at the token limit."""
-        settings = self._settings
-        stable = f"{settings.soc_system_prompt}\n\n{TOKENS_NOTE if prompt.keep_words else WORDINGS_NOTE}"
-        varying = "\n\n".join([*prompt.notes, *[CRISIS_NOTE] * prompt.crisis])
-        done = self._claude.converse(varying, prompt.turns, deadline, stable_system=stable, on_text=on_text)
-        cost = (
-            done.input_tokens * settings.soc_input_usd_per_million
-            + done.output_tokens * settings.soc_output_usd_per_million
+        claude, settings = self._claude(), self._settings
+        assistant = self._assistants.get(thread.assistant, self._assistants[DEFAULT_ASSISTANT])
+        model = assistant.model or claude.soc_model
+        done = claude.converse(
+            "\n\n".join([*prompt.notes, *[CRISIS_NOTE] * prompt.crisis]),
+            prompt.turns,
+            deadline,
+            stable_system=f"{assistant.prompt}\n\n{TOKENS_NOTE if prompt.keep_words else WORDINGS_NOTE}",
+            # Once the oldest turns drop out, every prompt begins differently, and caching it would only cost more.
+            cache_turns=len(prompt.turns) >= thread.message_count
+            and not any(GAP in turn.text for turn in prompt.turns),
+            model=model,
+            max_tokens=assistant.max_tokens,
+            on_text=on_text,
         )
+        per_input, per_output = assistant.input_usd_per_million, assistant.output_usd_per_million
         usage = Usage(
-            model=self._claude.soc_model,
+            model=model,
             input_tokens=done.input_tokens,
             output_tokens=done.output_tokens,
-            cost_micro_usd=round(cost),
+            cost_micro_usd=done.micro_usd(
+                settings.soc_input_usd_per_million if per_input is None else per_input,
+                settings.soc_output_usd_per_million if per_output is None else per_output,
+            ),
             latency_ms=done.latency_ms,
         )
         return done.text, usage, done.truncated
@@ -94,9 +115,10 @@ class Soc:
     def write_record(self, history: Sequence[Turn], deadline: Deadline, *, keep_words: bool) -> ThreadRecord:
         transcript = json.dumps([[turn.role, turn.text] for turn in history], ensure_ascii=False)
         system = f"{RECORD_PROMPT}\n\n{TOKENS_NOTE if keep_words else LABELS_NOTE}"
-        return self._claude.extract(ThreadRecord, system, transcript, deadline, model=self._claude.soc_model)
+        claude = self._claude()
+        return claude.extract(ThreadRecord, system, transcript, deadline, model=claude.soc_model)
 
     def suggest(self, masked_text: str, deadline: Deadline) -> dict[str, str]:
-        claude = self._claude
+        claude = self._claude()
         answer = claude.extract(Suggestions, SUGGESTION_PROMPT, masked_text, deadline, model=claude.soc_model)
         return {str(each.number): each.words.strip() for each in answer.suggestions}

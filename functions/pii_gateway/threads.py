@@ -29,8 +29,9 @@ MESSAGES_FOR_A_RECORD = 500
 CHARACTERS_FOR_A_RECORD = 200_000
 
 
-def start_thread(call: GatewayCall, thread_type: ThreadType, *, keep_words: bool) -> Thread:
+def start_thread(call: GatewayCall, thread_type: ThreadType, *, keep_words: bool, assistant: str) -> Thread:
     vault = call.vault
+    call.deps.soc.require_assistant(assistant)
 
     def write(attempt: Attempt) -> None:
         now = vault.now()
@@ -42,6 +43,7 @@ def start_thread(call: GatewayCall, thread_type: ThreadType, *, keep_words: bool
             updated_at=now,
             expires_at=expiry,
             keep_words=keep_words,
+            assistant=assistant,
         )
         vault.write(CrisisState(call.deps.store, vault).updated(thread), for_analytics(thread, now), *attempt.changes)
 

@@ -20,7 +20,7 @@ UNUSED = (
     "onnxruntime/capi/libonnxruntime.so.*",  # The C library. The Python extension holds a copy of its own.
     *("phonenumbers/carrierdata", "phonenumbers/geodata", "phonenumbers/tzdata"),
 )
-READABLE_FILE = 0o100644
+READABLE_FILE, RUNNABLE_FILE = 0o100644, 0o100755
 """Lambda runs the code as another user than its owner."""
 
 
@@ -67,5 +67,5 @@ def _compile_into(archive: Path, folder: Path) -> None:
     with ZipFile(archive, "a") as opened:
         for file in sorted(path for path in folder.rglob("*") if path.is_file()):
             entry = ZipInfo(file.relative_to(folder).as_posix())
-            entry.external_attr = READABLE_FILE << 16
+            entry.external_attr = (RUNNABLE_FILE if file.suffix == ".sh" else READABLE_FILE) << 16
             opened.writestr(entry, file.read_bytes(), ZIP_DEFLATED, compresslevel=1)

@@ -5,6 +5,7 @@ from constructs import Construct
 
 from functions.account import handler as account_handler
 from functions.pii_gateway import handler as gateway_handler
+from functions.pii_gateway.stream.handler import TIMEOUT_SECONDS
 from infra.names import bridge_control_arn
 from infra.parts import buckets
 from infra.parts.bridge_events import RECEIVED, deliver
@@ -13,6 +14,7 @@ from infra.parts.http_api import HttpApi
 from infra.parts.needs import Need, given, use
 from infra.parts.queues import dead_letters
 from infra.parts.secrets import SigningKeys
+from infra.parts.streaming import give_assistants, serve_streams
 from infra.parts.tables import DELETE, GET, PUT, QUERY, READ_WRITE
 from infra.settings import DeploySettings
 from infra.stacks.base import PocketSocStack
@@ -33,16 +35,17 @@ class AppStack(PocketSocStack):
         self._receipts = SigningKeys(self, "receipt", "RECEIPT_KEYS", labels, aws_kms.KeySpec.ECC_NIST_P256)
         self._access = given(BRIDGE_URL=settings.bridge_url, REQUESTS_PER_MINUTE=settings.app.requests_per_minute)
         self._screening = data.claude + data.detector + given(HAIKU=settings.detection.haiku)
-        core = [self._gateway(), self._account(), self._deletion(), self._sweeps(), self._summaries()]
+        turns = [self._gateway(), self._stream()]
+        give_assistants(settings.assistants, *turns)
+        core = [*turns, self._account(), self._deletion(), self._sweeps(), self._summaries()]
         self.functions = {function.name: function for function in core}
         self.analytics_functions = [self._observations(), self._corpus()] if settings.analytics.enabled else []
 
-    def _gateway(self) -> Function:
-        data, models = self._data, self.settings.models
-        needs = (
-            data.store(records=READ_WRITE, keys=GET + PUT, keyrings=[WRAP, UNWRAP])
-            + data.files.to(buckets.GET, buckets.PUT, buckets.DELETE, buckets.LIST)
-            + data.sending_to("withdrawals", "sweeps")
+    def _turns(self) -> Need:
+        """What a turn with an assistant needs, streamed or not."""
+        models = self.settings.models
+        return (
+            self._data.store(records=READ_WRITE, keys=GET + PUT, keyrings=[WRAP, UNWRAP])
             + self._access
             + self._screening
             + given(
@@ -50,13 +53,38 @@ class AppStack(PocketSocStack):
                 SOC_CONTEXT_TOKENS=models.soc_context_tokens,
                 SOC_INPUT_USD_PER_MILLION=models.soc_input_usd_per_million,
                 SOC_OUTPUT_USD_PER_MILLION=models.soc_output_usd_per_million,
+                CACHE_CONVERSATIONS=models.cache_conversations,
+                DAILY_TOKENS=[f"{plan}={tokens}" for plan, tokens in models.daily_tokens.items()],
             )
         )
+
+    def _files_and_queues(self) -> Need:
+        files = self._data.files.to(buckets.GET, buckets.PUT, buckets.DELETE, buckets.LIST)
+        return files + self._data.sending_to("withdrawals", "sweeps")
+
+    def _gateway(self) -> Function:
+        needs = self._turns() + self._files_and_queues()
         gateway = Function(
             self, "gateway", self.settings, module="pii_gateway.handler", needs=needs, memory=CLASSIFIER_MEMORY
         )
         self.api.serve(gateway_handler.ROUTES, gateway)
         return gateway
+
+    def _stream(self) -> Function:
+        """It is wired like the gateway, so it is told the names of the files and queues. It may not use them."""
+        streaming = self.settings.streaming
+        own = given(MESSAGES_MODELS=streaming.models, ORIGINS=self.settings.origins)
+        stream = Function(
+            self,
+            "stream",
+            self.settings,
+            module="pii_gateway.stream.handler",
+            needs=self._turns() + Need(self._files_and_queues().settings) + own,
+            seconds=TIMEOUT_SECONDS,
+            memory=CLASSIFIER_MEMORY,
+        )
+        serve_streams(stream, streaming.reserved_concurrency)
+        return stream
 
     def _account(self) -> Function:
         data, failed = self._data, dead_letters(self, RECEIVED)

@@ -13,6 +13,7 @@ from infra.parts.secrets import secret, wrapping_key
 from infra.parts.tables import Table
 from infra.settings import DeploySettings
 from infra.stacks.base import PocketSocStack
+from shared.services.claude_models import bedrock_id, uses_mantle
 from shared.store import due
 
 KEY_BACKUP_DAYS = 7
@@ -85,4 +86,19 @@ class DataStack(PocketSocStack):
             return chosen + api_key
         projects = f"arn:aws:bedrock-mantle:{self.region}:{self.account}:project/*"
         inference = Permission(["bedrock-mantle:CreateInference"], [projects], why_wildcard="AWS names the project.")
-        return chosen + Need({"CLAUDE_PROVIDER": "bedrock"}, [inference])
+        return chosen + Need({"CLAUDE_PROVIDER": "bedrock"}, [inference, *self._invoking_models()])
+
+    def _invoking_models(self) -> list[Permission]:
+        """Only if a chosen model is one that Mantle does not serve."""
+        settings = self.settings
+        assistants = (assistant.model for assistant in settings.assistants.values())
+        named_models = filter(
+            None, (settings.models.soc, settings.models.haiku, *assistants, *settings.streaming.models)
+        )
+        if all(uses_mantle(bedrock_id(model, self.region)) for model in named_models):
+            return []
+        own = f"arn:aws:bedrock:{self.region}:{self.account}"
+        resources = [f"{own}:inference-profile/*", f"{own}:application-inference-profile/*"]
+        resources.append("arn:aws:bedrock:*::foundation-model/anthropic.*")
+        actions = ["bedrock:InvokeModel", "bedrock:InvokeModelWithResponseStream"]
+        return [Permission(actions, resources, why_wildcard="An inference profile chooses among several Regions.")]

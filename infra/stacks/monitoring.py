@@ -37,13 +37,17 @@ class MonitoringStack(PocketSocStack):
             self._alarms.at_least(3, "convex-failing", failed, "Calls to Convex are failing.")
         self._alarms.dead_letters([*data.queues, RECEIVED])
         self._alarms.api_failing("app", app.api)
+        by_url = (
+            aws_metric("Lambda", name, FunctionName=named("stream")) for name in ("Url5xxCount", "UrlRequestCount")
+        )
+        self._alarms.requests_failing("stream", *by_url)
         self._alarms.functions_failing("app", app.functions.values())
         self._alarms.throttled()
         self._draw()
 
     def _watch_privacy(self) -> None:
         alarms, functions = self._alarms, self._functions
-        deletion, scanning = functions["deletion"], (functions["gateway"], functions["summaries"])
+        deletion, scanning = functions["deletion"], [functions[name] for name in ("gateway", "stream", "summaries")]
         overdue = alarms.logged(["erasure_overdue"], deletion)
         alarms.at_least(1, "erasure-overdue", overdue, "An erasure is more than two days late.")
         ran = alarms.logged(["deletion_job"], deletion)

@@ -1,5 +1,6 @@
 """The sandbox's one HTTP address. It answers only this machine's own programs and its own page."""
 
+import re
 from collections.abc import Callable, Collection
 from dataclasses import replace
 
@@ -12,11 +13,11 @@ from shared.http.response import PRIVATE_HEADERS, Response
 from shared.http.routes import no_such_route
 
 Control = Callable[[Request], Response]
-OPEN_TO_GUESTS = ("/bridge/", "/app/", "/sandbox/sign-in")
+OPEN_TO_GUESTS = ("/bridge/", "/app/", "/stream/", "/sandbox/sign-in")
 CORS = {
     "access-control-allow-methods": "GET, POST, PUT, PATCH, DELETE",
     "access-control-allow-headers": "authorization, content-type, idempotency-key, unlock-token",
-    "access-control-expose-headers": "content-disposition, export-cursor, retry-after",
+    "access-control-expose-headers": "content-disposition, export-cursor, retry-after, x-should-retry",
 }
 
 
@@ -27,7 +28,7 @@ class FrontDoor:
         self.controls: dict[str, Control] = {}
         """The sandbox's own routes, by route key, as in "POST /sandbox/jobs/{name}"."""
         self.guests: Collection[str] = ()
-        """The origins of a developer's own pages, which may sign in and call both APIs."""
+        """The origins of a developer's own pages, which may sign in and call the APIs."""
         self._settle = settle
         self._server = LoopbackServer(self._admit, port)
         self.url = self._server.url
@@ -47,7 +48,11 @@ class FrontDoor:
         if origin not in self.guests or not request.path.startswith(OPEN_TO_GUESTS):
             raise Problem(403, "foreign_origin", "The sandbox answers only its own page. See --allow-origin.")
         response = Response(204) if request.method == "OPTIONS" else self._answer(request)
-        return replace(response, headers={**response.headers, **CORS, "access-control-allow-origin": origin})
+        allowed = {**CORS, "access-control-allow-origin": origin}
+        if request.path.startswith("/stream/"):  # As deployed, it takes any header: Anthropic's SDKs send many.
+            asked = request.headers.get("access-control-request-headers", "")
+            allowed["access-control-allow-headers"] = ", ".join(re.findall(r"[\w-]+", asked, re.ASCII))
+        return replace(response, headers={**response.headers, **allowed})
 
     def _answer(self, request: HttpRequest) -> Response:
         try:

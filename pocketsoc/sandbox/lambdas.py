@@ -52,8 +52,12 @@ class Function:
     def environment(self) -> dict[str, str]:
         return {PREFIX + name: value() if callable(value) else value for name, value in self.env.items()}
 
+    def call(self, event: Event) -> Any:
+        """Without the JSON and the size limit of an invocation, as a streaming function's own server calls it."""
+        return self._entry(event, _Context(time.monotonic() + self.timeout))
+
     def invoke(self, event: Event) -> Any:
-        result = self._entry(json.loads(json.dumps(event)), _Context(time.monotonic() + self.timeout))
+        result = self.call(json.loads(json.dumps(event)))
         if len(payload := json.dumps(result, ensure_ascii=False).encode()) > LARGEST_PAYLOAD:
             raise InvocationFailed("ResponseSizeTooLarge")
         return json.loads(payload)

@@ -98,22 +98,27 @@ def http_handler(deps: object, routes: Iterable[Route]) -> Handler:
     by_key = {route.key: route for route in routes}
 
     def handle(event: Event, deadline: Deadline) -> dict[str, Any]:
-        route, request, problem = by_key.get(event["routeKey"]), None, None
-        try:
-            if route is None:
-                raise no_such_route()
-            response = route.answer(deps, request := Request.from_event(event, deadline))
-        except Exception as error:
-            problem = as_problem(error)
-            if problem.status >= 500:
-                log_failure("request_failed", error)
-            if route and request and route.on_refusal:
-                route.on_refusal(deps, request, problem)
-            response = Response.refusal(problem)
-        log_request(route.key if route else "unknown", response.status, problem)
-        return response.for_api_gateway()
+        route = by_key.get(event["routeKey"])
+        return answer_or_refuse(deps, route, lambda: Request.from_event(event, deadline)).for_api_gateway()
 
     return handle
+
+
+def answer_or_refuse(deps: object, route: Route | None, read_request: Callable[[], Request]) -> Response:
+    request, problem = None, None
+    try:
+        if route is None:
+            raise no_such_route()
+        response = route.answer(deps, request := read_request())
+    except Exception as error:
+        problem = as_problem(error)
+        if problem.status >= 500:
+            log_failure("request_failed", error)
+        if route and request and route.on_refusal:
+            route.on_refusal(deps, request, problem)
+        response = Response.refusal(problem)
+    log_request(route.key if route else "unknown", response.status, problem)
+    return response
 
 
 def as_problem(error: Exception) -> Problem:

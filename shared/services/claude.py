@@ -22,11 +22,14 @@ from shared.services.claude_http import (
 )
 from shared.services.claude_models import traits_of
 from shared.services.claude_schemas import in_declared_case, schema_of
+from shared.services.metering import record_usage
 
 __all__ = ["Claude", "ClaudeFailed", "ClaudeSettings", "Completion", "Failure", "Turn"]
 
 M = TypeVar("M", bound=BaseModel)
 CACHED = {"cache_control": {"type": "ephemeral"}}
+CACHE_WRITE_PRICE, CACHE_READ_PRICE = 1.25, 0.1
+"""As multiples of the price of input."""
 THINKING_TOKENS = 4_096
 """Added to max_tokens for a model whose thinking cannot be turned off."""
 OUT_OF_ROOM = ("max_tokens", "model_context_window_exceeded")
@@ -49,6 +52,12 @@ class Completion:
     """The reply reached its token limit and stops short."""
     cache_write_tokens: int = 0
     cache_read_tokens: int = 0
+
+    def micro_usd(self, input_usd_per_million: float, output_usd_per_million: float) -> int:
+        adjustment = self.cache_write_tokens * (CACHE_WRITE_PRICE - 1) + self.cache_read_tokens * (CACHE_READ_PRICE - 1)
+        return round(
+            (self.input_tokens + adjustment) * input_usd_per_million + self.output_tokens * output_usd_per_million
+        )
 
 
 class Claude:
@@ -73,6 +82,7 @@ class Claude:
         deadline: Deadline,
         *,
         stable_system: str = "",
+        cache_turns: bool = True,
         model: str | None = None,
         max_tokens: int = 1_024,
         on_text: Callable[[str], None] | None = None,
@@ -80,20 +90,19 @@ class Claude:
         """Claude's next turn. `on_text` gets it in pieces as it is written, and the call can still fail after that.
 
         `stable_system` is the part of the prompt that is the same for everyone. It goes first and is marked for
-        caching, as is the conversation so far.
+        caching. So is the conversation, unless `cache_turns` says that the next call will not begin the same way.
         """
         started = time.monotonic()
         request = _request(model or self.soc_model, system, turns, max_tokens)
         if stable_system:
             request["system"] = [_text_block(stable_system) | CACHED, *([_text_block(system)] if system else [])]
-            if self._cache_conversations and self.api.on_bedrock:  # It takes the mark on a block only.
-                request["messages"][-1]["content"] = [_text_block(turns[-1].text) | CACHED]
-            elif self._cache_conversations:
-                request |= CACHED
+            if self._cache_conversations:
+                self._mark_for_caching(request, cache_turns)
         if on_text:
             message = _streamed_message(self._send(request | {"stream": True}, deadline), on_text)
         else:
             message = self._send(request, deadline).json()
+        record_usage(message.get("usage") or {})
         _require_stop(message, "end_turn", *OUT_OF_ROOM)
         truncated = message["stop_reason"] in OUT_OF_ROOM
         if not (text := _text_of(message)).strip():
@@ -125,6 +134,7 @@ class Claude:
             else:
                 request["system"] += f"\n\nAnswer only by calling the {name} tool, once."
         message = self._send(request, deadline).json()
+        record_usage(message.get("usage") or {})
         _require_stop(message, "end_turn", "tool_use")
         try:
             calls = [block["input"] for block in message["content"] if block["type"] == "tool_use"]
@@ -132,6 +142,15 @@ class Claude:
             return shape.model_validate(in_declared_case(answer, schema, schema))
         except (ValueError, KeyError, TypeError):
             raise ClaudeFailed(Failure.MALFORMED) from None
+
+    def _mark_for_caching(self, request: Json, cache_turns: bool) -> None:
+        last = request["messages"][-1]
+        if not cache_turns:
+            request["system"][-1] |= CACHED
+        elif self.api.on_bedrock:  # It takes the mark on a block only.
+            last["content"] = [_text_block(last["content"]) | CACHED]
+        else:
+            request |= CACHED
 
     def _send(self, request: Json, deadline: Deadline) -> Reply:
         reply = self.api.send(request, deadline)

@@ -24,7 +24,7 @@ from shared.core.log import log
 from shared.core.models import Code
 from shared.core.runtime import Runtime
 from shared.core.settings import Settings
-from shared.services.claude_models import CURRENT_VERSION, EARLIER_VERSION, traits_of, uses_mantle
+from shared.services.claude_models import CURRENT_VERSION, EARLIER_VERSION, bedrock_id, traits_of, uses_mantle
 
 Json = dict[str, Any]
 ATTEMPTS = 2
@@ -157,7 +157,8 @@ class MessagesApi:
         return f"{self._base_url or 'https://api.anthropic.com'}/v1/messages", headers, json.dumps(body).encode()
 
     def _to_bedrock(self, body: Mapping[str, Any], version: str) -> tuple[str, dict[str, str], bytes]:
-        model, region = body["model"], self._aws.region_name
+        region = self._aws.region_name
+        body = {**body, "model": (model := bedrock_id(body["model"], region))}
         version = min(version, traits_of(model).bedrock_version)
         headers = {"content-type": "application/json"}
         if uses_mantle(model):
@@ -189,7 +190,8 @@ def _aws_events(chunks: Iterator[bytes]) -> Iterator[Json]:
     for chunk in chunks:
         frames.add_data(chunk)
         for frame in frames:
-            if frame.headers.get(":message-type") == "event":
+            headers: Any = frame.headers  # The stubs have the wrong type.
+            if headers.get(":message-type") == "event":
                 yield json.loads(base64.b64decode(json.loads(frame.payload)["bytes"]))
             else:
                 yield {"type": "error", "error": {"type": "api_error", "message": "Bedrock ended the stream."}}

@@ -34,6 +34,14 @@ def traits_of(model: str) -> Traits:
     return next((traits for pattern, traits in MODELS.items() if re.search(pattern, model)), ANY_OTHER)
 
 
+def bedrock_id(model: str, region: str) -> str:
+    """Bedrock's name for a model. An older one needs an inference profile, which stays within the US or Europe."""
+    model = f"anthropic.{model}" if model.startswith("claude-") else model
+    geography = region.partition("-")[0]
+    needs_profile = model.startswith("anthropic.") and not uses_mantle(model)
+    return f"{geography}.{model}" if needs_profile and geography in ("us", "eu") else model
+
+
 def uses_mantle(model: str) -> bool:
     """An inference profile (`eu.anthropic.…`), an ARN or a versioned id (`…-v1:0`) is a name for InvokeModel."""
     return traits_of(model).on_mantle and model.startswith("anthropic.") and ":" not in model

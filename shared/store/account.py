@@ -1,6 +1,6 @@
 """The users row: the state that every request reads."""
 
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from enum import StrEnum
 
 from shared.core.models import Code
@@ -55,6 +55,9 @@ class Account(Record):
     """When they last deleted a thread that Soc may have remembered in others."""
     requests: int = 0
     requests_since: int = 0
+    tokens_used: int | None = None
+    tokens_day: date | None = None
+    """The day, in UTC, whose tokens are counted. Both are absent unless the plan has a budget."""
 
     def conversation_expiry(self, now: datetime) -> datetime:
         return now + timedelta(days=self.retention.conversation_days)

@@ -13,6 +13,8 @@ from shared.store.record import Part, Record
 from shared.store.replacements import Prose, Replacements
 from shared.store.sanitized import Sanitized
 
+DEFAULT_ASSISTANT = "soc"
+
 
 class ThreadType(StrEnum):
     STANDARD = "standard"
@@ -65,6 +67,7 @@ class Thread(Record):
     updated_at: datetime
     message_count: int = 0
     usage: Usage = Usage()
+    assistant: Code = DEFAULT_ASSISTANT
     keep_words: bool = False
     """Its texts hold tokens, and keep the details behind them. Otherwise they are abstracted for good."""
     crisis_state: Code | None = None

@@ -57,6 +57,8 @@ class Vault:
     table: Table
     now: Clock
     open_keyring: Callable[[], Keyring]
+    uncounted_tokens: int = 0
+    """Claude's tokens, which the next write adds to the account's count for the day."""
     _prefetched: dict[str, Item | None] = field(default_factory=dict)
     _cached: dict[str, Record | None] = field(default_factory=dict, init=False)
     _keyring: Keyring | None = field(default=None, init=False)
@@ -159,20 +161,27 @@ class Vault:
         if guarded and self.account.state not in while_in:
             raise Suspended
         try:
-            self.table.write(*actions, *([] if guarded else [self.account_is_in(while_in)]))
+            self.table.write(*actions, *([] if guarded else [self.account_is_in(while_in, self.uncounted_tokens)]))
         except Conflict as conflict:
             if len(actions) in conflict.failed:
                 raise Suspended from None
             raise
+        if not guarded:
+            self.uncounted_tokens = 0
         stored = [action.parameters["Item"] for action in actions if action.verb == "Put"]
         revs = {item["sk"]["S"]: item["rev"]["S"] for item in stored if "rev" in item}
         for key, record in kept_cached.items():
             self._cached[key] = record.model_copy(update={"rev": revs[key]})
         return revs
 
-    def account_is_in(self, states: Collection[AccountState]) -> Action:
+    def account_is_in(self, states: Collection[AccountState], adding_tokens: int = 0) -> Action:
         expression = f"#state IN ({', '.join(f':{state}' for state in states)})"
-        return self.table.check(self.owner, Account.key(), Condition(expression, {s.value: s.value for s in states}))
+        condition = Condition(expression, {state.value: state.value for state in states})
+        if not adding_tokens:
+            return self.table.check(self.owner, Account.key(), condition)
+        # A transaction may touch an item once. ADD leaves `rev` and the count of requests alone.
+        add = Condition("ADD tokensUsed :tokens", {"tokens": adding_tokens})
+        return self.table.update(self.owner, Account.key(), add, condition)
 
     def _action(self, change: Change, now: datetime) -> Action:
         match change:

@@ -18,6 +18,7 @@ from infra.bundling.target import PYTHON, UNZIPPED_LIMIT
 from infra.bundling.tools import runtime_python
 from pocketsoc.sandbox.visitor import Visitor
 from tests.functions.corpus.acting import THEMED, author, operator, read_out
+from tests.functions.pii_gateway.stream.support import MODEL, events_in, paused, sdk_for, streamed, streaming
 from tests.support import items_of
 
 pytestmark = [
@@ -28,6 +29,7 @@ ZIPS = {
     **{name: name for name in ("account", "bridge", "deletion", "observations", "summaries")},
     "bridge-control": "bridge",
     "gateway": "pii_gateway",
+    "stream": "pii_gateway",
     "sweeps": "deletion",
 }
 IMAGES = {
@@ -163,6 +165,31 @@ def test_the_gateway_reaches_claude_through_bedrock(running, rehearsal):
 
     assert person.call("POST", "/v1/scrub", {"texts": ["A quiet day."]})["preScreened"]
     assert box.claude.requests[-1].headers["authorization"].startswith("AWS4-HMAC-SHA256")
+
+
+def test_the_streaming_server_streams_both_apis(running, rehearsal):
+    person, url = Visitor(box := running()), rehearsal.serve("stream").url
+    thread = person.call("POST", "/v1/threads", {"keepWords": True})["id"]
+    script = "Will you write to [EMAIL_1] today, or is there something to settle first?"
+    box.claude.reply, expected = lambda _: script, script.replace("[EMAIL_1]", ADDRESS)
+    said = f"I owe {ADDRESS} a letter."
+
+    with (
+        paused(box, after=8) as still_writing,
+        streaming(person, f"/v1/threads/{thread}/messages", {"text": said}, "key", url) as response,
+    ):
+        assert (next(events_in(response))[0], still_writing()) == ("delta", True)
+    with sdk_for(person, url).messages.stream(
+        model=MODEL, max_tokens=99, messages=[{"role": "user", "content": said}]
+    ) as stream:
+        assert stream.get_final_text() == expected
+
+    assert streamed(person, f"/v1/threads/{thread}/messages", {"text": said}, "key", url)[1] == "result"
+    assert (person.messages(thread)[1]["text"], person.call("GET", f"/v1/threads/{thread}")["messageCount"]) == (
+        expected,
+        2,
+    )
+    box.claude.reset()
 
 
 def test_the_account_exports_and_locks(running):

@@ -15,6 +15,7 @@ def run_journey(box):
     person.consent("D")
     _pay(person)
     thread = _converse(person)
+    _stream(Visitor(box))
     _remember(person)
     _seal(person)
     _attach(person, thread)
@@ -67,6 +68,15 @@ def _converse(person):
     for path in ("/v1/pii-log", "/v1/threads", f"/v1/threads/{thread}/messages", "/v1/account", "/v1/account/audit"):
         person.call("GET", path)
     return thread
+
+
+def _stream(person):
+    """The first request is the streaming function's, so that it makes the account."""
+    headers = {"x-api-key": person.token}
+    asked = {"model": "claude-haiku-4-5", "max_tokens": 99, "messages": [{"role": "user", "content": PERSONAL}]}
+    person.http.post("/stream/v1/messages", json=asked, headers=headers).raise_for_status()
+    path = f"/stream/v1/threads/{person.new_thread()}/messages"
+    person.http.post(path, json={"text": PERSONAL, "onPii": "abstract"}, headers=headers).raise_for_status()
 
 
 def _remember(person):

@@ -10,6 +10,7 @@ from shared.core.settings import PREFIX, Settings
 
 ONLY_DEPLOYED = {"migrate", "migrate-by-iam", "migration-trigger"}
 STAND_INS = {"ANTHROPIC_BASE_URL", "CLERK_API_URL", "STRIPE_API_URL"}
+OFF_IN_THE_SANDBOX = {"DAILY_TOKENS", "ORIGINS"}
 AURORA = {"ANALYTICS_HOST", "ANALYTICS_USER", "ANALYTICS_CA_FILE"}
 """What takes the place of ANALYTICS_DSN."""
 
@@ -19,7 +20,13 @@ def function_name(deployment, arn):
 
 
 def entry_point(function):
+    if function.properties.get("Handler", "").endswith("/run.sh"):  # Its server calls the handler beside it.
+        return function.properties["Handler"].replace("/run.sh", "/handler.handler").replace("/", ".")
     return function.properties.get("Handler") or function.properties["ImageConfig"]["Command"][0]
+
+
+def settings_of(deployment, function):
+    return {name.removeprefix(PREFIX) for name in deployment.environment(function) if not name.startswith("AWS_L")}
 
 
 def test_functions_have_the_same_entry_points_timeouts_and_accounts(box, deployment):
@@ -39,7 +46,7 @@ def test_functions_have_the_same_settings(box, deployment):
         expected = set(function.env) - STAND_INS
         if "ANALYTICS_DSN" in expected:
             expected = expected - {"ANALYTICS_DSN"} | AURORA
-        assert {variable.removeprefix(PREFIX) for variable in deployment.environment(name)} == expected, name
+        assert settings_of(deployment, name) - OFF_IN_THE_SANDBOX == expected - OFF_IN_THE_SANDBOX, name
 
 
 @pytest.mark.parametrize("which", ["deployment", "core", pytest.param("variant", marks=pytest.mark.slow)])
@@ -49,7 +56,8 @@ def test_every_function_accepts_the_settings_of_its_template(box, request, which
     for function in deployment.each("Lambda::Function"):
         if function.name != "migration-trigger":
             module, _, name = entry_point(function).rpartition(".")
-            runtime = Runtime(deployment.environment(function.arn), session, box.now)
+            env = deployment.environment(function.arn) | {f"{PREFIX}ASSISTANTS_FILE": ""}  # It lies in a layer.
+            runtime = Runtime(env, session, box.now)
             assert callable(getattr(import_module(module), name).build(runtime))
 
 
@@ -60,12 +68,13 @@ def test_the_settings_file_reaches_every_setting_that_the_code_reads(box, deploy
             yield from each.model_fields if each.__module__.startswith(("functions.", "shared.")) else ()
             yield from of_functions(each)
 
+    import_module("functions.pii_gateway.stream.server")
     read = {name.upper() for name in of_functions(Settings)} | {"PII_ALLOW", "PII_DENY"}
     given = {
-        variable.removeprefix(PREFIX)
+        variable
         for each in (deployment, core, variant)
         for function in each.each("Lambda::Function")
-        for variable in each.environment(function.arn)
+        for variable in settings_of(each, function.arn)
     }
     assert given <= read
     fixed = {"ANALYTICS_DSN", "ANALYTICS_PORT", "ANALYTICS_DATABASE", "ANALYTICS_PATIENCE_SECONDS"}

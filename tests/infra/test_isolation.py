@@ -39,7 +39,17 @@ def who_can(table, label, verb):
 
 
 def reach_of(table, name, side):
-    return {(row.label, row.verb) for row in table if row.side == side and name in (who.name for who in row.who)}
+    """Beyond the streaming API, which is public."""
+    rows = (row for row in table if row.side == side and name in (who.name for who in row.who))
+    return {(row.label, row.verb) for row in rows} - {("function stream", "call by URL")}
+
+
+def test_the_streaming_function_is_public_only_by_its_url_and_reaches_no_more_than_a_turn_needs(table):
+    assert "bridge" in who_can(table, "function stream", "call by URL")
+    assert who_can(table, "function stream", "invoke") == {"app-admin"}
+    reached = reach_of(table, "stream", "app")
+    assert reached < reach_of(table, "gateway", "app")
+    assert {label.split()[0] for label, _ in reached} == {"table", "key", "secret"}
 
 
 def test_only_the_bridge_reads_the_mapping_even_among_administrators(table):
@@ -130,7 +140,18 @@ def _share_the_key(draft):
     allow(draft, "gateway", "kms:Decrypt")
 
 
+def _invoke_without_the_url(draft):
+    for permission in draft.each("Lambda::Permission"):
+        permission.declared["Properties"].pop("InvokedViaFunctionUrl", None)
+
+
+def _move_the_url(draft):
+    draft.each("Lambda::Url")[0].declared["Properties"]["TargetFunctionArn"] = draft.one("Lambda::Function", "etl").arn
+
+
 WIDENED = {
+    "app-admin can call by URL: function etl": _move_the_url,
+    "identity-admin can invoke: function stream": _invoke_without_the_url,
     "identity-admin can read: table mapping": lambda draft: _table_properties(draft, "mapping").pop("ResourcePolicy"),
     "gateway can read: table mapping": lambda draft: _share(draft, "mapping", "gateway"),
     "gateway can decrypt: key mapping": _share_the_key,

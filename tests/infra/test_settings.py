@@ -47,6 +47,9 @@ def with_line(section, line):
         ("stripe", 'prices = { price_1 = "free" }', "stripe.prices.price_1: it must be a lower-case tier"),
         ("stripe", 'prices = { prod_1 = "plus" }', "stripe.prices.prod_1: it must be the id of a Stripe price"),
         ("models", f'soc_system_prompt = "{"é" * 1_001}"', "models.soc_system_prompt: "),
+        ("models", "daily_tokens = { fre = 1000 }", "models.daily_tokens: it must name the plan free"),
+        ("assistants", 'coach = { prompt_file = "absent.md" }', "assistants.coach.prompt_file: there is no such file"),
+        ("assistants", 'coach = { prompt_file = "docs/sandbox.png" }', "assistants.coach.prompt_file: it must be a"),
         ("detection", 'allow = ["Smith, Jones"]', "detection.allow[0]: it must be a word or phrase without a comma"),
         ("analytics", "min_capacity = 8", "analytics.max_capacity: "),
         ("schedules", 'etl = "cron(30 0 * * *)"', "schedules.etl: it must be like"),
@@ -109,7 +112,7 @@ def test_the_example_shows_every_setting_and_its_true_default(loaded):
             default = getattr(plain, name)
             if isinstance(default, BaseModel):
                 compare(value, default)
-            elif default not in (None, ()) and name != "bridge_url":
+            elif default not in (None, (), {}) and name != "bridge_url":
                 assert value == default, name
 
     compare(loaded(re.sub("\nbridge_url.*", "", uncommented_example())), load(EXAMPLE))

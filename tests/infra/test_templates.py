@@ -115,6 +115,7 @@ def test_apis_are_throttled_and_log_nothing_about_the_caller(deployment):
 
 def test_cors_allows_every_method_and_header_that_the_handlers_use(deployment, source):
     read = set(re.findall(r'request\.headers\.get\("([a-z-]+)"', source)) | {"authorization", "unlock-token"}
+    read -= {"anthropic-version"}  # Of the streaming API, which allows any header.
     written = set(re.findall(r'headers\["([a-z-]+)"\] =', source)) | {"retry-after", "content-disposition"}
     assert "idempotency-key" in read
     assert "export-cursor" in written

@@ -10,7 +10,7 @@ from functions.pii_gateway.wiring import GatewayCall
 from shared.access.authorization import signed_in
 from shared.core.models import Id, MaybeBlankText, Model, Page, Paging, View
 from shared.http.routes import Routes
-from shared.store.conversations import Feedback, Stage, Thread, ThreadStatus, ThreadType
+from shared.store.conversations import DEFAULT_ASSISTANT, Feedback, Stage, Thread, ThreadStatus, ThreadType
 from shared.store.crisis_state import CrisisState
 
 routes = Routes(signed_in)
@@ -19,6 +19,7 @@ routes = Routes(signed_in)
 class NewThread(Model):
     type: ThreadType = ThreadType.STANDARD
     keep_words: bool = Field(False, description="The person reads their own words, and Soc reads tokens for details")
+    assistant: str = Field(DEFAULT_ASSISTANT, description="One of the deployment's named assistants")
 
 
 class ThreadView(View):
@@ -31,6 +32,7 @@ class ThreadView(View):
     updated_at: datetime
     expires_at: datetime | None
     keep_words: bool
+    assistant: str
     crisis: bool = Field(False, description="Show where to get help while this is true")
     crisis_until: datetime | None = None
 
@@ -69,7 +71,7 @@ def _views(call: GatewayCall, *threads: Thread) -> list[ThreadView]:
 @routes("POST /v1/threads", status=201)
 def create_thread(call: GatewayCall, body: NewThread) -> ThreadView:
     """Start a thread. A solo thread stores no text."""
-    return _views(call, start_thread(call, body.type, keep_words=body.keep_words))[0]
+    return _views(call, start_thread(call, body.type, keep_words=body.keep_words, assistant=body.assistant))[0]
 
 
 @routes("GET /v1/threads")

@@ -47,6 +47,8 @@ class Ask:
         known = {"aws:PrincipalArn": self.principal.arn, "aws:PrincipalAccount": self.principal.account}
         known |= {"aws:ResourceAccount": self.resource.account}
         known |= {"aws:SecureTransport": "true", "aws:PrincipalIsAWSService": "false"}
+        if self.action == "lambda:InvokeFunction":  # A call through a URL also needs an action of its own.
+            known["lambda:InvokedViaFunctionUrl"] = "false"
         return known | ({"kms:ViaService": f"{self.via}.{self.resource.region}.amazonaws.com"} if self.via else {})
 
 
@@ -133,4 +135,6 @@ def _document(attachment: dict[str, Any], resource: Resource) -> Any:
     if who.isdecimal():
         principal = {"AWS": f"arn:aws:iam::{who}:root"}
     grant = {"Effect": "Allow", "Principal": principal, "Action": attachment["Action"], "Resource": resource.arn}
+    if attachment.get("InvokedViaFunctionUrl"):
+        grant["Condition"] = {"Bool": {"lambda:InvokedViaFunctionUrl": "true"}}
     return {"Statement": grant}

@@ -10,6 +10,7 @@ Decide = Callable[[Policies, Sequence[Ask]], list[bool]]
 CONTROL = "control"
 """To change a resource's code or policy, or to become a role: whoever can do that can grant themselves the rest."""
 THROUGH_DYNAMODB = "use through DynamoDB"
+BY_URL = "call by URL"
 KINDS = {
     "DynamoDB::Table": "table",
     "KMS::Key": "key",
@@ -47,6 +48,7 @@ VERBS = {
     "bus": {"publish": "events: PutEvents", CONTROL: "events: UpdateEventBus"},
     "function": {
         "invoke": "lambda: InvokeFunction",
+        BY_URL: "lambda: InvokeFunctionUrl",
         CONTROL: "lambda: UpdateFunctionCode UpdateFunctionConfiguration AddPermission",
     },
     "role": {"assume": "sts: AssumeRole", CONTROL: "iam: PutRolePolicy AttachRolePolicy UpdateAssumeRolePolicy"},
@@ -91,6 +93,10 @@ def _ways(deployment: Deployment, resource: Resource, kind: str) -> dict[str, li
     for verb, written in VERBS["signing key" if signs else kind].items():
         service, *names = written.split()
         ways[verb] = [(service + name, f"{resource.arn}/any" if "Object" in name else "") for name in names]
+    if not any(
+        url.properties["TargetFunctionArn"] in (resource.arn, resource.ref) for url in deployment.each("Lambda::Url")
+    ):
+        ways.pop(BY_URL, None)
     for index in resource.properties.get("GlobalSecondaryIndexes", []):
         ways["read"] += [
             (f"dynamodb:{name}", f"{resource.arn}/index/{index['IndexName']}") for name in ("Query", "Scan")

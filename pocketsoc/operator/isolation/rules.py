@@ -3,11 +3,13 @@
 from collections.abc import Callable
 
 from pocketsoc.operator.isolation.policies import APP, IDENTITY, Policies, Principal
-from pocketsoc.operator.isolation.reach import CONTROL, THROUGH_DYNAMODB, Reach, key_of
+from pocketsoc.operator.isolation.reach import BY_URL, CONTROL, THROUGH_DYNAMODB, Reach, key_of
 
 Forbids = Callable[[Reach, Principal], bool]
 TO_THE_BRIDGE = {("account", "function bridge-control", "invoke"), ("deletion", "function bridge-control", "invoke")}
 TO_THE_APP = {("bridge-forwarder", "bus app", "publish")}
+PUBLIC = ("function stream", BY_URL)
+"""Like the HTTP APIs, it is open to anyone and answers only to a person's token."""
 
 
 def _rules(policies: Policies) -> dict[str, Forbids]:
@@ -15,7 +17,11 @@ def _rules(policies: Policies) -> dict[str, Forbids]:
     mapping = deployment.one("DynamoDB::Table", deployment.environment("bridge")["POCKETSOC_IDENTITY_TABLE"])
 
     def crosses_into(side: str, expected: set[tuple[str, str, str]]) -> Forbids:
-        return lambda row, who: row.side == side != who.side and (who.name, row.label, row.verb) not in expected
+        return lambda row, who: (
+            row.side == side != who.side
+            and (who.name, row.label, row.verb) not in expected
+            and (row.label, row.verb) != PUBLIC
+        )
 
     return {
         "Only the Bridge reads, writes or copies the mapping table": lambda row, who: (
@@ -30,6 +36,7 @@ def _rules(policies: Policies) -> dict[str, Forbids]:
             IDENTITY, TO_THE_BRIDGE
         ),
         "Into the app account, only the Bridge's events reach": crosses_into(APP, TO_THE_APP),
+        "Only the streaming function has a URL": lambda row, _: row.verb == BY_URL and (row.label, row.verb) != PUBLIC,
         "Of the stacks' roles, only the ETL's touches the salts": lambda row, who: (
             row.label == "table salts" and not who.outsider and who.name != "etl"
         ),

@@ -1,9 +1,10 @@
 from functions.pii_gateway import handler
+from pocketsoc.sandbox.lambdas import Env
 from pocketsoc.sandbox.sandbox import Sandbox
 
 
-def deploy(box: Sandbox) -> None:
-    env = {
+def environment(box: Sandbox) -> Env:
+    return {
         **box.store_env,
         **box.access_env,
         **box.claude_env,
@@ -11,4 +12,7 @@ def deploy(box: Sandbox) -> None:
         "WITHDRAWALS_QUEUE": box.withdrawals_queue,
         "SWEEPS_QUEUE": box.app.queue("sweeps"),
     }
-    box.app_api.add(handler.ROUTES, box.add_function("gateway", box.app, handler.build, env))
+
+
+def deploy(box: Sandbox) -> None:
+    box.app_api.add(handler.ROUTES, box.add_function("gateway", box.app, handler.build, environment(box)))

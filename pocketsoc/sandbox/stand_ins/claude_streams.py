@@ -14,7 +14,7 @@ PIECE_LENGTHS = (3, 1, 5, 2, 7)  # Small and uneven, so that pieces end inside t
 
 def events_of(message: Body) -> Iterator[Body]:
     usage = message["usage"]
-    start = message | {"content": [], "stop_reason": None, "usage": usage | {"output_tokens": 1}}
+    start: Body = message | {"content": [], "stop_reason": None, "usage": usage | {"output_tokens": 1}}
     yield {"type": "message_start", "message": start}
     yield {"type": "ping"}
     for index, block in enumerate(message["content"]):

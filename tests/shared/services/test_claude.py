@@ -27,7 +27,7 @@ HELLO = [Turn("user", "A long day, Zoë said.")]
 DIRECT = ["haiku-4-5", "sonnet-4-6", "opus-4-8", "sonnet-5", "haiku-5-5", "sonnet-5-5", "opus-5-5", "fable-5-2"]
 MODELS = [
     *(f"claude-{name}" for name in DIRECT),
-    *(f"anthropic.claude-{name}" for name in DIRECT if name != "sonnet-4-6"),
+    *(f"anthropic.claude-{name}" for name in DIRECT),
     *("eu.anthropic.claude-sonnet-4-6", "us.anthropic.claude-haiku-4-5-20251001-v1:0", "us.anthropic.claude-sonnet-5"),
 ]
 
