@@ -56,7 +56,9 @@ def send(
         rewrite = _hide(thread, choices, [draft.screened])
         new = _message(vault, draft, rewrite, attempt.result_id)
         history = _history(vault, thread.id) if draft.wants_reply else []
-        if history and once.key_hash is None and _awaits_reply_to(history[-1], new):
+        # If a message has come in since the thread was read, its "Person A" may be someone else. The write will retry.
+        is_current = history and history[-1].created_at <= thread.updated_at
+        if is_current and once.key_hash is None and _awaits_reply_to(history[-1], new):
             return thread, history[-1], history[:-1]
         thread = crisis.updated(advanced(vault, thread, messages=1), new_sign=draft.screened.crisis)
         with_it = [*claims(vault, thread, new), *follow_ups(new), *updated_shards(vault, to_remember or {})]

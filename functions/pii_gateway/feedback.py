@@ -31,7 +31,7 @@ def give_feedback(
         earlier = vault.get(Feedback, thread_id, subject.id)
         if earlier and (earlier.rating, earlier.comment) == (feedback.rating, feedback.comment):
             return earlier
-        log = [*rewrite.log(vault, Surface.FEEDBACK), *rewrite.changes]
+        log = rewrite.to_write(vault, Surface.FEEDBACK)
         vault.write(Unchanged(thread), Overwrite(feedback), for_analytics(feedback, feedback.created_at), *log)
         return feedback
 

@@ -124,7 +124,7 @@ class _Reader:
 
     @cached_property
     def _worded(self) -> dict[tuple[str, EntityType], Abstraction]:
-        return {(each.detail, each.type): each for each in remembered_entries(self.vault).values() if each.abstraction}
+        return {(each.detail, each.type): each for each in remembered_entries(self.vault).values() if each.own_wording}
 
 
 def _notes(reader: _Reader, memories: Sequence[Memory], now: datetime, room: int) -> list[tuple[Memory, str]]:

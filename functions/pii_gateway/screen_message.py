@@ -12,7 +12,7 @@ from functions.pii_gateway.wiring import GatewayCall
 from functions.pii_gateway.wordings import AUTOMATIC, decide
 from shared.core.errors import Problem
 from shared.screening.crisis_signs import shows_crisis
-from shared.screening.crisis_terms import without_crisis_terms
+from shared.screening.crisis_terms import without_helplines
 from shared.screening.health_details import without_doses, without_medical
 from shared.screening.remembered import REMEMBERED_KEYS
 from shared.screening.sanitize import Choices
@@ -45,10 +45,11 @@ def post_message(call: GatewayCall, thread_id: str, post: Post) -> Exchange | Ca
     require_open(thread)
 
     texts = [post.text, *(turn.text for turn in post.history)]
-    new, *earlier = call.deps.screener.screen(texts, call.request.deadline, vault=vault, may_degrade=True)
+    screened = call.deps.screener.screen(texts, call.request.deadline, vault=vault, may_degrade=True)
+    new, *earlier = map(without_helplines, screened)
     new = replace(new, crisis=new.crisis or shows_crisis(post.text))
     crisis = new.crisis or _in_crisis(call, thread)
-    earlier = [_for_a_crisis(turn, thread) if crisis else without_crisis_terms(turn) for turn in earlier]
+    earlier = [_for_a_crisis(turn, thread) if crisis else turn for turn in earlier]
     draft = Draft(
         thread_id=thread_id,
         screened=_for_a_crisis(new, thread) if crisis else new,
@@ -114,5 +115,5 @@ def _in_crisis(call: GatewayCall, thread: Thread) -> bool:
 
 def _for_a_crisis(screened: Screened, thread: Thread) -> Screened:
     """An own-words thread keeps its tokens for health details, and puts the words back when it builds the prompt."""
-    readable = without_doses(without_crisis_terms(screened))
+    readable = without_doses(screened)
     return readable if thread.keep_words else without_medical(readable)

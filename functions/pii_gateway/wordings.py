@@ -79,12 +79,14 @@ def _by_type(card: Card, chosen: Mapping[str, Choice]) -> ChoicesByType:
 def _to_remember(vault: Vault, card: Card, chosen: Mapping[str, Choice]) -> dict[str, Abstraction | None]:
     known, new = remembered_entries(vault), dict[str, Abstraction]()
     for item in card.items:
-        if (choice := chosen.get(item.id)) and item.type not in NOT_REMEMBERED:
-            entry = new_abstraction(vault, item.abstraction_id, item.type, choice.wording, ChainMap(new, known))
-            parts = name_parts(card.excerpt(item), item.type) if choice.wording else []
-            new[entry.id] = entry.model_copy(
-                update={"name_parts": tuple(abstraction_id(vault, part) for part in parts)}
-            )
+        choice = chosen.get(item.id)
+        # In own words a token already stands for the detail, and an item that is left out is no decision.
+        if item.type in NOT_REMEMBERED or (choice is None and card.draft.keep_words):
+            continue
+        wording = choice.wording if choice else generic_wording(item.type)
+        parts = tuple(abstraction_id(vault, part) for part in name_parts(card.excerpt(item), item.type) if wording)
+        entry = new_abstraction(vault, item.abstraction_id, item.type, wording, ChainMap(new, known))
+        new[entry.id] = entry.model_copy(update={"automatic": choice is None, "name_parts": parts})
     return {**new}
 
 
@@ -106,7 +108,7 @@ def reword(call: GatewayCall, key: str, wording: str) -> Abstraction:
     clean = _clean_wordings(call, {key: wording}, {}, {})
     if key not in clean or abstraction_id(vault, wording) in (old.detail, *old.name_parts):
         raise _holds_pii()
-    new = old.model_copy(update={"abstraction": clean[key], "updated_at": vault.now()})
+    new = old.model_copy(update={"abstraction": clean[key], "automatic": False, "updated_at": vault.now()})
     retry_conflicts(lambda: vault.write(*updated_shards(vault, {key: new})))
     return new
 

@@ -3,8 +3,8 @@
 import re
 from typing import NewType
 
+from shared.scrub.letters import without_letters
 from shared.scrub.tokens import TOKEN, name_of
-
 
 Unnumbered = NewType("Unnumbered", str)
 """The only type of text that analytics, observations and the corpus take from a record."""
@@ -14,4 +14,4 @@ def without_token_numbers(text: str) -> Unnumbered:
     def unnumbered(token: re.Match[str]) -> str:
         return f"[{name_of(token).rpartition('_')[0]}]"
 
-    return Unnumbered(TOKEN.sub(unnumbered, text))
+    return Unnumbered(without_letters(TOKEN.sub(unnumbered, text)))

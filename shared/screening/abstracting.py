@@ -11,7 +11,8 @@ from shared.pii.spans import NEVER_SEND, EntityType, Span
 from shared.screening.generic import GENERIC, REMOVED, generic_words
 from shared.screening.grammar import Edit, capitalised, fit
 from shared.screening.introductions import Introduction, introduction_of, is_being_named, title_start
-from shared.screening.labels import NOUNS, Labels
+from shared.screening.labels import Labels
+from shared.scrub.letters import NOUNS
 from shared.store.replacements import Replacement, splice
 
 _NEXT_IN_A_LIST = re.compile(r",? (?:and|or|&) |, ", re.IGNORECASE)
@@ -51,8 +52,9 @@ class _Abstracter:
             self._spelling(each)
             for each in hidden
             if each.remembered
+            and each.wording
             and (found := self._introductions.get(each.span))
-            and found.noun not in (each.wording or "").lower()
+            and found.noun not in each.wording.lower()
         }
 
     def edits(self) -> Iterator[Edit]:

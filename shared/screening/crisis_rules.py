@@ -74,7 +74,10 @@ _MANY = (
     r"|load|ton|months worth))"
 )
 _SWALLOW = r"(?:took|taken|(?<!i )take|taking|swallow\w*|down(?:ed|ing)?|popped|ate)"
-_HEIGHT = r"(?:bridge|roof|rooftop|building|cliff|balcony|overpass|ledge|tower|parking (?:garage|structure|deck)|car park|window|\w+ floor)"
+_HEIGHT = (
+    r"(?:bridge|roof|rooftop|building|cliff|balcony|overpass|ledge|tower"
+    r"|parking (?:garage|structure|deck)|car park|window|\w+ floor)"
+)
 _VEHICLE = r"(?:train|bus|truck|lorry|car|subway|semi|traffic)"
 _WEAPON = r"(?:gun|pistol|shotgun|rifle|revolver|barrel|knife|blade|razor)"
 _SKIN = r"(?:wrists?|arms?|forearms?|thighs?|legs|skin|veins?|throat)"
@@ -89,7 +92,7 @@ SIGNS: dict[str, tuple[str, ...]] = {
     # The plain words, and the slang that gets them past a forum's filter. A denial counts: it is often half of one.
     "named outright": (
         r"suicid(?:e|al|ality)|self[- ]?(?:harm|injur|mutilat)\w+|overdos(?:e|ed|ing)|unaliv\w+",
-        r"(?:to|might|ill|i|id|should|could|about|of|almost) (?:kms|ctb|od)|(?<![\w,] )kms|oded|(?:i|ive) odd",
+        r"(?:to|might|ill|i|id|should|could|about|of|almost|lol) (?:kms|ctb|od)|(?<![\w,] )kms|oded|(?:i|ive) odd",
         rf"my attempts? (?:had )?(?:worked|failed|succeeded){_CLAUSE_END}|danger to myself"
         rf"|hospitali[sz]ed{_FEW} (?:for|after) (?:an? )?attempts?|sh (?:scars|urges|relapse)",
         rf"(?:(?:survived|since|after) (?:my|an)(?: last| first| failed)? attempt|(?:i|ive) attempted(?: (?:once|twice"

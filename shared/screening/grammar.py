@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 from shared.pii.rules.words import FUNCTION_WORDS
 from shared.pii.spans import EntityType, Span
-from shared.screening.labels import LABEL
 from shared.screening.ordinary_words import NAME_TYPES, starts_sentence
+from shared.scrub.letters import LABEL
 
 _CONTEXT = 60
 _POSSESSIVES = {"my", "our", "your", "his", "her", "their"}

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 
 from shared.pii.spans import Span
+from shared.scrub.letters import HONORIFIC, TITLE
 
 _CONTEXT = 80
 _ROLES = """
@@ -25,15 +26,10 @@ _TELLING = {"best", "old", "new", "older", "younger", "oldest", "youngest", "lit
 _OWNER = r"(?:\b(?P<owner>my|our|your|his|her|their|the|an?)|(?P<named_owner>['\u2019]s))"
 _NO_MODIFIER = r"(?:my|our|your|his|her|their|the|an?|and|or|to|with|of|for|is|was|told|said|says|called|asked)\b"
 _MODIFIERS = rf"(?P<modifiers>(?: (?!{_NO_MODIFIER})[\w-]+){{0,4}}?)"
-_HONORIFIC = r"(?:dr|mr|mrs|ms|mx|prof|rev|fr|sgt)\.?"
-_TITLE = re.compile(
-    rf"\b(?:{_HONORIFIC} ?|(?:doctor|professor|coach|nurse|aunt|auntie|aunty|uncle|cousin|grandma|grandpa|granny|nana"
-    r"|baby|officer|judge|sir|pastor|rabbi|imam|(?-i:Miss|Father|Sister|Brother)) )\Z",
-    re.IGNORECASE,
-)
+_TITLE = re.compile(rf"{TITLE}\Z")
 _ROLE_BEFORE = re.compile(
     rf"{_OWNER}{_MODIFIERS} (?P<role>{_ROLE})(?P<plural>s)?"
-    rf"(?P<gap>(?:,| ?\(| named| called)? ?(?:{_HONORIFIC} ?|professor |doctor )?)\Z",
+    rf"(?P<gap>(?:,| ?\(| named| called)? ?(?:{HONORIFIC} ?|professor |doctor )?)\Z",
     re.IGNORECASE,
 )
 _ROLE_AFTER = re.compile(

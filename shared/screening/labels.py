@@ -3,22 +3,17 @@
 They are given out in order of first mention and start again in each thread, so they say nothing of the name.
 """
 
-import re
 from collections.abc import Iterable, Iterator
 from itertools import count, product
 from typing import Self
 
-from shared.pii.spans import EntityType, Span
+from shared.pii.spans import Span
 from shared.screening.ordinary_words import is_same_thing, name_parts
+from shared.scrub.letters import ALPHABET, LABEL, NOUNS
 from shared.store.abstractions import abstraction_id
 from shared.store.conversations import Thread, ThreadType
 from shared.store.labels import LABELS_A_THREAD, Label, ThreadLabels, labels_key
 from shared.store.vault import Vault
-
-NOUNS = {EntityType.PERSON: "Person", EntityType.LOCATION: "Place", EntityType.ORGANIZATION: "Organisation"}
-LETTER = r"[A-HJ-NP-Z](?:[A-HJ-NP-Z]|[1-9])?"
-LABEL = re.compile(rf"\b(?:{'|'.join(NOUNS.values())}) {LETTER}\b")
-_ALPHABET = "ABCDEFGHJKLMNPQRSTUVWXYZ"  # "I" would read as the pronoun, and "O" as zero.
 
 
 class Labels:
@@ -30,7 +25,7 @@ class Labels:
         self._by_id: dict[str, set[int]] = {}
         self._role_holders: dict[str, int] = {}
         self._used = False
-        self._in_use = set() if self._solo else {label for text in texts for label in LABEL.findall(text)}
+        self._in_use = set() if self._solo else {label[0] for text in texts for label in LABEL.finditer(text)}
         self._sequences = {kind: _in_order() for kind in NOUNS}
         for index, label in enumerate(stored.labels if stored else ()):
             self._put(index, label)
@@ -104,11 +99,11 @@ class Labels:
         """A solo thread stores nothing, so its letter comes from a hash of the name and the thread: "K4"."""
         assert self._thread is not None
         number = int(self._vault.keyed_hash("label", self._thread.id, (*label.name_parts, label.id)[0]), 16)
-        for step in range(len(_ALPHABET) * 9):
-            digit, letter = divmod((number + step) % (len(_ALPHABET) * 9), len(_ALPHABET))
-            yield f"{_ALPHABET[letter]}{digit + 1}"
+        for step in range(len(ALPHABET) * 9):
+            digit, letter = divmod((number + step) % (len(ALPHABET) * 9), len(ALPHABET))
+            yield f"{ALPHABET[letter]}{digit + 1}"
         yield from self._sequences[label.type]
 
 
 def _in_order() -> Iterator[str]:
-    return ("".join(letters) for length in count(1) for letters in product(_ALPHABET, repeat=length))
+    return ("".join(letters) for length in count(1) for letters in product(ALPHABET, repeat=length))

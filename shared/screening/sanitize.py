@@ -11,9 +11,10 @@ from shared.pii.spans import NEVER_SEND, EntityType, Span
 from shared.screening.abstracting import Hidden, abstracted
 from shared.screening.crisis_terms import without_helplines
 from shared.screening.generic import GENERIC, REMOVED
-from shared.screening.labels import NOUNS, Labels
+from shared.screening.labels import Labels
 from shared.screening.ordinary_words import is_everyday_word, is_same_thing, name_parts
 from shared.screening.screener import Screened, Screener
+from shared.scrub.letters import NOUNS
 from shared.store.abstractions import NOT_REMEMBERED, abstraction_id, remembered_entries
 from shared.store.conversations import Thread, ThreadType
 from shared.store.hidden_details import adding_hidden
@@ -86,7 +87,7 @@ class Choices:
         for entry in remembered_entries(vault).values() if ids else ():
             if entry.detail in ids and entry.type not in NOT_REMEMBERED:
                 resolution = Resolution.REMEMBERED if entry.abstraction else Resolution.DISMISSED
-                by_id.setdefault(entry.detail, {})[entry.type] = Choice(resolution, entry.abstraction)
+                by_id.setdefault(entry.detail, {})[entry.type] = Choice(resolution, entry.own_wording)
         return cls(vault, by_id)
 
     def adding(self, choices: ChoicesByType) -> Self:
@@ -98,7 +99,8 @@ class Choices:
         by_type = self.by_id.get(abstraction_id(self.vault, span.excerpt(text)), {})
         if (choice := by_type.get(span.type)) and not (choice.keeps_excerpt and span.type in NEVER_SEND):
             return choice
-        return next((each for kind, each in by_type.items() if each.wording and is_same_thing(kind, text, span)), None)
+        hiding = (each for kind, each in by_type.items() if not each.keeps_excerpt and is_same_thing(kind, text, span))
+        return next(hiding, None)
 
     def rewrite(self, screened: Sequence[Screened], thread: Thread | None = None) -> Rewrite:
         """In a thread, people and places keep their letters from turn to turn. After a conflict, call this again."""
@@ -152,10 +154,6 @@ def automatic_choice(kind: EntityType) -> Choice:
     return Choice(Resolution.DROPPED if kind in NEVER_SEND else Resolution.AUTOMATIC)
 
 
-def abstract_silently(vault: Vault, screened: Sequence[Screened]) -> Rewrite:
-    return Choices.remembered(vault, screened).rewrite(screened)
-
-
 def screen_for_write(screener: Screener, vault: Vault, texts: Sequence[str], deadline: Deadline) -> list[Screened]:
     """What to hide in the free-text fields of a write. A safety plan keeps its warning signs and its helplines."""
     return [without_helplines(each) for each in screener.screen(texts, deadline, vault=vault)]
@@ -163,4 +161,5 @@ def screen_for_write(screener: Screener, vault: Vault, texts: Sequence[str], dea
 
 def sanitize_for_write(screener: Screener, vault: Vault, texts: Sequence[str], deadline: Deadline) -> Rewrite:
     """Scan the free-text fields of a write and abstract what is found, with no card. A failing Haiku gives a 503."""
-    return abstract_silently(vault, screen_for_write(screener, vault, texts, deadline))
+    screened = screen_for_write(screener, vault, texts, deadline)
+    return Choices.remembered(vault, screened).rewrite(screened)

@@ -21,8 +21,7 @@ from shared.pii.normalise import Normalised
 from shared.pii.recurrence import is_ambiguous
 from shared.pii.spans import NEVER_SEND, EntityType, Span, replace_spans
 from shared.pii.values import ValueIndex, blank_placeholders
-from shared.screening.labels import LABEL
-from shared.screening.ordinary_words import NAME_TYPES, opens_a_question
+from shared.screening.corrections import corrected
 from shared.screening.remembered import find_hashed, hidden_hashes
 from shared.scrub.mentions import Mentions
 from shared.scrub.scrub_map import KnownEntity
@@ -82,7 +81,8 @@ class Screener:
         if sum(map(len, texts)) > limits.SCAN_CHARACTERS:
             raise OverLimit("scan_too_large", limits.SCAN_CHARACTERS, "characters to scan in one request")
         with _failing_closed():
-            return [_without_false_names(each) for each in map(Screened, texts, self._detector.scan_many(texts))]
+            found = zip(texts, self._detector.scan_many(texts), strict=True)
+            return [Screened(text, corrected(text, spans)) for text, spans in found]
 
     def never_send_only(self, text: str) -> Screened:
         """These values are known by a checksum or a cue, so the classifier need not run."""
@@ -179,21 +179,7 @@ def _adding(screened: Sequence[Screened], find: Callable[[str], Iterable[Span]])
 
 
 def _with_spans(screened: Screened, more: Iterable[Span]) -> Screened:
-    added = _without_false_names(replace(screened, spans=list(more))).spans
-    return replace(screened, spans=merge([*screened.spans, *added]))
-
-
-def _without_false_names(screened: Screened) -> Screened:
-    """Our own "Person A", met again in a solo history or a record, is no name. Nor is the "Will" of "Will I ever"."""
-    text = screened.text
-    in_labels = {index for label in LABEL.finditer(text) for index in range(*label.span())} if screened.spans else set()
-    spans = [
-        span
-        for span in screened.spans
-        if span.type not in NAME_TYPES
-        or not (in_labels.issuperset(range(span.start, span.end)) or opens_a_question(text, span))
-    ]
-    return replace(screened, spans=spans)
+    return replace(screened, spans=merge([*screened.spans, *corrected(screened.text, list(more))]))
 
 
 def _locator(values: Mapping[str, EntityType]) -> Callable[[str], Iterator[Span]]:

@@ -22,10 +22,16 @@ class Abstraction(Part):
     abstraction: Sanitized | None = None
     """None where the person dismissed the detail as not private."""
     updated_at: datetime
+    automatic: bool = False
+    """The person left the words to us. `abstraction` is then only what the list of abstractions shows."""
     namesake_of: Code | None = None
     """The detail's hash, where an entry of another type already has that as its id: the other Georgia."""
     name_parts: tuple[Code, ...] = ()
     """The hash of each word of a full name, so that one of them alone is still found."""
+
+    @property
+    def own_wording(self) -> Sanitized | None:
+        return None if self.automatic else self.abstraction
 
     @property
     def detail(self) -> str:

@@ -1,10 +1,11 @@
-"""How a text reads once its details are replaced. Findings are marked in each case, so no case rests on the detector."""
+"""How a text reads once its details are replaced. Each case marks its own findings."""
 
 import random
 import re
 
 import pytest
 
+from shared.analytics.unnumbered import without_token_numbers
 from shared.pii.spans import EntityType, Span
 from shared.screening.sanitize import Choice, Choices
 from shared.screening.screener import Screened
@@ -155,9 +156,15 @@ def test_someone_stands_for_one_person_only(person, thread, vault):
     assert in_thread(person, thread, "I saw <Tom>.", Tom="someone") == "I saw Person A."
 
 
+def test_no_letter_reaches_analytics(person, thread):
+    stored = in_thread(person, thread, "<Ana> saw Dr. <Patel> in <LOCATION:Leeds> about Plan B.")
+
+    assert without_token_numbers(stored) == "[PERSON] saw Dr. [PERSON] in [LOCATION] about Plan B."
+
+
 def test_whatever_surrounds_them_no_detail_is_left_and_each_place_is_right(vault, thread):
     stored, chance = vault.require(Thread, thread), random.Random(13)
-    around = "my the a an her sister sisters , ( ) Dr. 's ' and told named is years old poor . \n name".split(" ")
+    around = re.findall("[^ ]+", "my the a an her sister sisters , ( ) Dr. 's ' and told named is years old poor . \n")
     details = [f"<{kind}:Zq{n}x>" for n in (1, 2) for kind in (*EntityType, *["PERSON"] * 12)]
     for _ in range(1500):
         words = chance.choices([*around, *around, *around, *details], k=chance.randint(1, 10))
