@@ -8,7 +8,7 @@ FUNCTIONS := $(notdir $(patsubst %/handler.py,%,$(wildcard functions/*/handler.p
 # Without cached bytecode, every run would compile the SDKs afresh.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo serve test test-slow test-bundles lint bench lock
+.PHONY: demo serve deploy test test-slow test-bundles lint bench lock
 .PRECIOUS: .venv/%.installed
 
 demo: .venv/sandbox.installed
@@ -16,6 +16,10 @@ demo: .venv/sandbox.installed
 
 serve: .venv/sandbox.installed
 	@$(BIN)/pocketsoc serve
+
+# As in: make deploy ARGS=--dry-run
+deploy: .venv/dev.installed node_modules/.package-lock.json
+	@$(BIN)/pocketsoc deploy $(ARGS)
 
 test: .venv/dev.installed $(NODE_MODULES)
 	$(BIN)/pytest --quiet --numprocesses 2 --dist loadfile --no-loadscope-reorder -m "not bundles and not slow"

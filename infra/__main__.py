@@ -17,7 +17,7 @@ def main() -> None:
     except BadSettingsFile as fault:
         sys.exit(str(fault))
     if settings.bridge_url.endswith(".invalid"):
-        print("Nobody can sign in until identity.bridge_url is the Bridge's real URL.", file=sys.stderr)
+        print("Nobody can sign in until identity.bridge_url is set, which `pocketsoc deploy` does.", file=sys.stderr)
     build(app, settings)
     app.synth()
 

@@ -3,6 +3,7 @@
 from aws_cdk import App, Validations
 from cdk_nag import AwsSolutionsChecks
 
+from infra import names
 from infra.settings import DeploySettings
 from infra.stacks.analytics import AnalyticsStack
 from infra.stacks.app import AppStack
@@ -28,12 +29,12 @@ def new_app(outdir: str | None = None, context: dict[str, object] | None = None)
 
 
 def build(app: App, settings: DeploySettings) -> None:
-    IdentityStack(app, "PocketSocIdentity", settings)
-    data = DataStack(app, "PocketSocData", settings)
-    working = AppStack(app, "PocketSocApp", settings, data)
+    IdentityStack(app, names.IDENTITY_STACK, settings)
+    data = DataStack(app, names.DATA_STACK, settings)
+    working = AppStack(app, names.APP_STACK, settings, data)
     analytics = None
     if settings.analytics.enabled:
-        analytics = AnalyticsStack(app, "PocketSocAnalytics", settings, data)
+        analytics = AnalyticsStack(app, names.ANALYTICS_STACK, settings, data)
         # When analytics is turned on, erasure must have begun to wait for it before the ETL exports anything.
         analytics.add_dependency(working)
-    MonitoringStack(app, "PocketSocMonitoring", settings, data, working, analytics)
+    MonitoringStack(app, names.MONITORING_STACK, settings, data, working, analytics)

@@ -5,6 +5,9 @@ from infra.settings import DeploySettings
 BRIDGE, BRIDGE_CONTROL, FORWARDER = "bridge", "bridge-control", "bridge-forwarder"
 BRIDGE_CALLERS = ("account", "deletion")
 APP_BUS = "app"
+SALT_TABLE = "pocketsoc-salts"
+IDENTITY_STACK, DATA_STACK, APP_STACK = "PocketSocIdentity", "PocketSocData", "PocketSocApp"
+ANALYTICS_STACK, MONITORING_STACK = "PocketSocAnalytics", "PocketSocMonitoring"
 
 
 def named(name: str) -> str:

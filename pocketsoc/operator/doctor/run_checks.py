@@ -1,97 +1,78 @@
 """Runs the checks in order, printing a line for each, and leaves out those that a fault has made pointless."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from cryptography.hazmat.primitives.asymmetric.rsa import RSAPublicKey
 
 from pocketsoc.operator.doctor import public_checks, signed_in_checks
-from pocketsoc.operator.doctor.endpoint import Fault, Site
+from pocketsoc.operator.doctor.checklist import Checklist, say
+from pocketsoc.operator.doctor.endpoint import Site
 
 
 @dataclass(repr=False)
-class Examination:
+class Examination(Checklist):
     bridge: Site
     app: Site
     clerk: Site | None
     origins: Sequence[str]
     clerk_token: str | None
-    faults: int = 0
+    uses_stripe: bool = True
 
     def run(self) -> None:
         bridge, app = self.bridge, self.app
         token = None
-        if self._check("The Bridge's discovery document names this issuer", public_checks.discovery, bridge):
+        if self.check("The Bridge's discovery document names this issuer", public_checks.discovery, bridge):
             token = self._bridge_tokens()
-            for sender in ("clerk", "stripe"):
-                self._check(
+            for sender in ("clerk", "stripe") if self.uses_stripe else ("clerk",):
+                self.check(
                     f"{sender.title()}'s webhook refuses an unsigned body", public_checks.webhook, bridge, sender
                 )
             self._cors("Bridge", bridge, "/v1/session", public_checks.BRIDGE_NEEDS)
         else:
-            self._skip("The Bridge's other checks", "that fault")
-        if self._check(
+            self.skip("The Bridge's other checks", "that fault")
+        if self.check(
             "The app refuses a request without a token", public_checks.needs_a_token, app, *public_checks.APP_ROUTES
         ):
             self._app_tokens(token)
-            self._check("The app publishes its receipt keys", public_checks.receipt_keys, app)
+            self.check("The app publishes its receipt keys", public_checks.receipt_keys, app)
             self._cors("app", app, "/v1/threads", public_checks.APP_NEEDS)
         else:
-            self._skip("The app's other checks", "that fault")
+            self.skip("The app's other checks", "that fault")
         if self.clerk:
-            self._check("Clerk publishes its keys", public_checks.published_keys, self.clerk)
+            self.check("Clerk publishes its keys", public_checks.published_keys, self.clerk)
         else:
-            self._skip("Clerk's keys", "no --clerk-issuer")
+            self.skip("Clerk's keys", "no --clerk-issuer")
 
     def _bridge_tokens(self) -> str | None:
         """The Clerk token lasts a minute, so it is used early. It goes only to a Bridge that has passed the rest."""
         bridge, keys, tokens = self.bridge, list[RSAPublicKey](), list[str]()
-        self._check("The Bridge publishes its keys", lambda: keys.extend(public_checks.published_keys(bridge)))
-        self._check(
+        self.check("The Bridge publishes its keys", lambda: keys.extend(public_checks.published_keys(bridge)))
+        self.check(
             "The Bridge refuses a request without a token", public_checks.needs_a_token, bridge, "POST /v1/session"
         )
-        self._check(
+        self.check(
             "The Bridge fetches Clerk's keys and refuses a bad token", public_checks.bridge_checks_tokens, bridge
         )
         if (clerk_token := self.clerk_token) and not self.faults:
             title = "The Bridge trades the Clerk token for a pseudonymous one"
-            self._check(title, lambda: tokens.append(signed_in_checks.session(bridge, clerk_token, keys)))
+            self.check(title, lambda: tokens.append(signed_in_checks.session(bridge, clerk_token, keys)))
         else:
-            self._skip("Signing in", "the faults above" if clerk_token else "no Clerk token")
+            self.skip("Signing in", "the faults above" if clerk_token else "no Clerk token")
         return tokens[0] if tokens else None
 
     def _app_tokens(self, token: str | None) -> None:
         app, bridge, by_haiku = self.app, self.bridge, list[bool]()
         title = "The app fetches its issuer's keys and refuses a bad token"
-        if not self._check(title, public_checks.app_checks_tokens, app, bridge) or token is None:
+        if not self.check(title, public_checks.app_checks_tokens, app, bridge) or token is None:
             return
-        if self._check("The app accepts the pseudonymous token", signed_in_checks.account, app, bridge, token):
-            self._check(
-                "The gateway hides an email address", lambda: by_haiku.append(signed_in_checks.scan(app, token))
-            )
+        if self.check("The app accepts the pseudonymous token", signed_in_checks.account, app, bridge, token):
+            self.check("The gateway hides an email address", lambda: by_haiku.append(signed_in_checks.scan(app, token)))
         if by_haiku == [False]:
-            _say("note", "Haiku did not read it. Unless you turned that off, see `claude_failed` in the gateway's log.")
+            say("note", "Haiku did not read it. Unless you turned that off, see `claude_failed` in the gateway's log.")
 
     def _cors(self, name: str, site: Site, path: str, needs: dict[str, list[str]]) -> None:
         for origin in self.origins:
-            self._check(f"The {name} lets {origin} call it", public_checks.cors, site, path, origin, needs)
+            self.check(f"The {name} lets {origin} call it", public_checks.cors, site, path, origin, needs)
         if not self.origins:
-            self._skip(f"The {name}'s CORS", "no --origin")
-
-    def _check(self, title: str, check: Callable[..., object], *arguments: object) -> bool:
-        try:
-            check(*arguments)
-        except Fault as fault:
-            self.faults += 1
-            for label, text in (("FAULT", title), ("", fault.cause), ("", f"Fix: {fault.fix}")):
-                _say(label, text)
-            return False
-        _say("ok", title)
-        return True
-
-    def _skip(self, title: str, reason: str) -> None:
-        _say("skipped", f"{title} ({reason})")
-
-
-def _say(label: str, text: str) -> None:
-    print(f"{label:9}{text}", flush=True)
+            self.skip(f"The {name}'s CORS", "no --origin")
