@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from aws_cdk import Duration, aws_s3
 from constructs import Construct
 
+from infra.names import SALT_TABLE
 from infra.parts.bridge_events import receiving_bus
 from infra.parts.buckets import Bucket
 from infra.parts.needs import Need, Permission, given, use
@@ -13,15 +14,13 @@ from infra.parts.secrets import secret, wrapping_key
 from infra.parts.tables import Table
 from infra.settings import DeploySettings
 from infra.stacks.base import PocketSocStack
+from infra.workers import queues_of
 from shared.services.claude_models import bedrock_id, uses_mantle
 from shared.store import due
 
 KEY_BACKUP_DAYS = 7
 """Not a setting: it is how long after an erasure a backup could still be opened."""
 WRAP, UNWRAP = "kms:GenerateDataKey", "kms:Decrypt"
-CORE_QUEUES = {"erasures": 900, "sweeps": 300, "summaries": 300}
-ANALYTICS_QUEUES = {"withdrawals": 900, "corpus": 300}
-"""Each with its consumer's timeout in seconds."""
 
 
 class DataStack(PocketSocStack):
@@ -41,8 +40,7 @@ class DataStack(PocketSocStack):
         self.files = Bucket(self, "files")
         if settings.analytics.enabled:
             self._add_analytics_storage()
-        queues = CORE_QUEUES | (ANALYTICS_QUEUES if settings.analytics.enabled else {})
-        self.queues = {name: WorkQueue(self, name, seconds) for name, seconds in queues.items()}
+        self.queues = {name: WorkQueue(self, name, seconds) for name, seconds in queues_of(settings).items()}
         self.bus = receiving_bus(self, settings)
         self.claude = self._claude()
         convex = self._secret("convex-gateway", "CONVEX_SECRET") + given(CONVEX_URL=settings.convex.url)
@@ -51,7 +49,7 @@ class DataStack(PocketSocStack):
 
     def _add_analytics_storage(self) -> None:
         corpus = self.settings.corpus
-        self.salts = Table(self, "pocketsoc-salts", "SALT_TABLE", backup_days=None)
+        self.salts = Table(self, SALT_TABLE, "SALT_TABLE", backup_days=None)
         self._corpus_key = wrapping_key(self, "corpus")
         lock = getattr(aws_s3.ObjectLockRetention, corpus.lock_mode)(Duration.days(corpus.lock_days))
         self._corpus = Bucket(self, "corpus", key=self._corpus_key, lock=lock)
