@@ -97,7 +97,10 @@ class Detector:
         placeholders = [match.span() for match in PLACEHOLDER.finditer(reading.text)]
         text, paths = blank_placeholders(reading.text), reading.paths
         in_paths = list(names_in_paths(text, paths))
-        guesses = _outside(text, guesses, [*placeholders, *technical_parts(text, paths), *_stretches(in_paths)])
+        guesses = _outside(text, guesses, [*placeholders, *technical_parts(text, paths)])
+        if in_paths:  # There the classifier is unsure of types, so the word lists name their part.
+            people = [guess for guess in guesses if guess.type is EntityType.PERSON]
+            guesses = [*people, *_outside(text, guesses, _stretches([*people, *in_paths]))]
         for_rules = Text(text, [*with_exact_edges(text, guesses), *in_paths])
         for_rules.named = guesses = [*for_rules.named, *names.find(for_rules)]
         ruled, harmless = apply_rules(for_rules)

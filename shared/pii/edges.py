@@ -18,11 +18,11 @@ _NAMES = {
 _ABBREVIATIONS = "st mt ft dr mr mrs ms jr sr co inc ltd corp bros ave rd apt no univ dept"
 _NO_ABBREVIATION = "".join(rf"(?<!\b{word})" for word in [*_ABBREVIATIONS.split(), "[a-z]"])
 _SENTENCE_END = re.compile(
-    rf"""(?:{_NO_ABBREVIATION}\.|[!?]|\.\.)[.!?"')]*\s+["'(]*|\s*\n\s*\n\s*|\s+\|\s+""", re.IGNORECASE
+    rf"""(?:{_NO_ABBREVIATION}\.|[!?]|\.\.)[.!?"')]*\s+["'(]*|\s*\n\s*\n\s*|\s*[|\t]\s*""", re.IGNORECASE
 )
 _OPENERS = "saw met told called texted rang phoned emailed asked visited dear hi hey hello thanks with and poor miss"
 _OPENER = re.compile(rf"{one_of(_OPENERS)} +(?=\S)", re.IGNORECASE)
-_FIRST_WORD, _LAST_WORD = re.compile(r"([a-z']+) +(?=\S)"), re.compile(r" +([a-z']+|I)\Z|'s\Z")
+_FIRST_WORD, _LAST_WORD = re.compile(r"([a-z']+) +(?=\S)"), re.compile(r" +([a-z']+|I)\Z|(?<=\w)'s\Z")
 # These are also names or their parts: "will smith", "nguyen van an".
 _NEIGHBOURS = FUNCTION_WORDS - {"will", "an", "a", "do", "so", "he", "can", "us", "down", "the"}
 _PARTICLES = """
@@ -30,6 +30,7 @@ _PARTICLES = """
     in_'t van_'t op_'t in_het van_het 't
 """
 _SURNAME = re.compile(rf"(?: (?:{one_of(_PARTICLES)}[ -]){{1,3}}[A-Z][a-z]+(?:-[A-Z][a-z]+)?)+")
+_GIVEN_NAME = re.compile(rf"\b[A-Z][a-z]+ (?:{one_of(_PARTICLES)} ){{1,3}}\Z")
 _PARTICLES_AT_END = re.compile(rf"(?: (?:{one_of(_PARTICLES)}|in|op|'|t))+\Z")
 
 
@@ -68,6 +69,8 @@ def with_exact_edges(text: str, guesses: Iterable[Span]) -> Iterator[Span]:
         for stretch in _sentences(text, guess):
             start, end = _trimmed(text, *stretch, guess.type)
             if guess.type is EntityType.PERSON:
+                given = _GIVEN_NAME.search(text, max(start - 40, 0), start)
+                start = given.start() if given and not _OPENER.match(given[0]) else start
                 end = _with_surname(text, start, end)
             if start < end:
                 yield Span(start, end, guess.type, guess.score)

@@ -1,4 +1,4 @@
-"""HTML entities, percent-encoding and backslash escapes, as they turn up in pasted and exported text."""
+"""HTML entities, percent-encoding, backslash escapes and terminal colours, as in pasted and exported text."""
 
 import html
 import re
@@ -10,6 +10,7 @@ _ESCAPE = re.compile(
     r"&(?:amp;){0,2}(?:[A-Za-z][A-Za-z\d]{1,30}|#\d{1,7}|#[xX][\da-fA-F]{1,6});"
     r"|%(?:25)?[0-7][\dA-Fa-f]|%[C-Fc-f][\dA-Fa-f](?:%[89ABab][\dA-Fa-f]){1,3}"
     r"|\\{1,4}(?:u[\dA-Fa-f]{4}|[nrt]|[!-/:-@\[\]^_`{-~])"
+    r"|\x1b\[[\d;]{0,20}m"
 )
 # Decoding would cut these in two: a link or a password at %20, and C:\Users\nadia at \n.
 _UNBROKEN = re.compile(r"(?:://|www\.|\.[a-z]{2,6}/|pass(?:word|code|phrase)(?: is| was|:) )[^\s\\]+", re.IGNORECASE)
@@ -44,6 +45,8 @@ def find_escapes(text: str) -> Iterator[tuple[int, int, str]]:
         escape, (start, end) = match[0], match.span()
         if escape[0] == "&":
             plain = _entity(escape)
+        elif escape[0] == "\x1b":
+            plain = ""
         elif escape[0] == "%":
             plain = escape if start in unbroken else unquote(unquote(escape))
         elif start in paths and (text[end : end + 1].islower() or text[end - 1] not in _CONTROLS):

@@ -33,6 +33,7 @@ _SHAPES = {
 # A name near an address can be taken for part of it. The type is then wrong, but the words are still personal.
 _MADE_FROM_NAMES = {EntityType.EMAIL, EntityType.HANDLE, EntityType.URL}
 _WORDS = re.compile(r"[^\W\d_]+(?:[ '-][^\W\d_]+)*")
+_LONE_LETTER = re.compile(r"(?<!')[a-z]\Z")
 _POSSESSIVE = re.compile(r"\b(?:my|our|your|his|their) \Z", re.IGNORECASE)
 _RELATIVE = re.compile(r"(?:m[uoa]m|dad)(?:[md]y)?|nan+[ay]?|gran(?:ny|ma|d?dad|pa)?")
 _SECRET_CUE = re.compile(r"\b(?:pass|pw\b|pin\b|secur|answer|log ?in|wi-?fi|code|phrase|words)|lock", re.IGNORECASE)
@@ -54,7 +55,9 @@ def _is_someones(text: str, guess: Span) -> bool:
 def believed(text: str, guesses: Iterable[Span]) -> Iterator[Span]:
     for guess in guesses:
         value = guess.excerpt(text)
-        if (_RELATIVE.fullmatch(value) and _is_someones(text, guess)) or (len(value) == 1 and value.islower()):
+        if (_RELATIVE.fullmatch(value) and _is_someones(text, guess)) or _LONE_LETTER.match(
+            text, guess.start, guess.end
+        ):
             continue
         if guess.type not in _SHAPES:
             # In capitals a function word may be a name: US, WHO.

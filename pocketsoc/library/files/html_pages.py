@@ -22,6 +22,7 @@ _IN_A_SCRIPT = re.compile(
     r"""(?:^|[=(:,])\s*+(?P<json>\[\s*+[\[{"]|\{\s*+")|"(?P<a>(?:[^"\\\n]|\\.)*+)"|'(?P<b>(?:[^'\\\n]|\\.)*+)'"""
     r"|`(?P<c>[^`]*+)`|//(?P<d>[^\n]*)|/\*(?P<e>(?s:.)*?)\*/"
 )
+_TEMPLATE = re.compile(r"""type=["']?text/(?!javascript)""", re.IGNORECASE)
 _LABELS, _CELLS = {"th", "dt"}, {"td", "th", "dt", "dd"}
 
 
@@ -40,6 +41,8 @@ class _Events(HTMLParser):
         self.found: list[_Event] = []
         self.feed(source)
         self.close()
+        if self.rawdata:  # The parser drops a script that is never closed.
+            self._note("text")
         self.found.append(_Event(len(source), "end"))
 
     def _note(self, kind: str, tag: str = "") -> None:
@@ -68,7 +71,7 @@ class _Events(HTMLParser):
         self._note("declaration")
 
     def handle_pi(self, _data: str) -> None:
-        self._note("declaration")
+        self._note("comment")
 
 
 def _add_text(text: Rewritten, start: int, end: int, *, keep_lines: bool = False) -> None:
@@ -127,7 +130,7 @@ class _Page:
 
     def read(self, event: _Event, end: int) -> None:
         if event.kind == "comment":
-            start = event.start + len("<!--")
+            start = event.start + (4 if self._source.startswith("<!--", event.start) else 2)
             self.fields.append(Field(self._source[start:end].rstrip("-]>"), starting_at(start)))
         elif event.kind in {"open", "close"}:
             self._tag(event, end)
@@ -147,7 +150,8 @@ class _Page:
             self._paragraph.pad(" ")  # Style sheets set such neighbours apart.
         if opens:
             self.fields += _attributes(self._source, event.start, end, tag)
-        self._inside = tag if opens else ""
+        is_template = tag == "script" and _TEMPLATE.search(self._source, event.start, end)
+        self._inside = tag if opens and not is_template else ""
         self._preformatted += (tag == "pre") * (1 if opens else -1)
 
     def _follow_table(self, tag: str, *, opens: bool) -> None:

@@ -72,6 +72,8 @@ _RULES = (
     ),
     _age(rf"\b(?:{one_of(_PEOPLE)} [(\[]?|[(\[])(?P<value>[1-9]\d ?[mf]|[mf][1-9]\d)(?=[)\],.]| and\b|$)", "m f"),
     _age(r"[(\[](?P<value>[1-9]\d ?[,/]? ?(?:[mf]|nb|male|female)|(?:[mf]|nb)[ ,/]{0,2}[1-9]\d)[)\]]", "( ["),
+    _age(r"\b(?:kids|children|boys|girls|sons|daughters) \((?P<value>\d\d?(?:(?:,| and| &) \d\d?){1,4})\)", "("),
+    _age(r"\b(?:my|our|a) (?P<value>\d\d? ?mo)\b(?! (?:ago|lease|contract))", "mo"),
     # One "old" serves both: "4 years old and 9 months", "6 and 3 years old".
     _age(rf"\bold,? and (?:the other |one |is |a ){{0,3}}(?P<value>{_NUMBER}) {_SPAN}{_ENDS}", "old"),
     _age(rf"\b(?P<value>{_NUMBER})(?: {_SPAN})?,? and {_NUMBER}[ -]{_SPAN}[ -]old", "old olds"),

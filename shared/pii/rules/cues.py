@@ -39,6 +39,7 @@ _REFERENCE = re.compile(
     rf"\b{one_of(_REFERENCES)}(?<!message)(?: (?:numbers?|no\.?|code|id|ref|reference|is|was|of)|[:,]){{0,3}} #?\Z"
     rf"|\b{one_of(_REFERENCES)}[ _]?id\W{{1,4}}\Z"
 )
+_ERROR_CODE = re.compile(r"\b(?:error|fault|status|exit|zip|post|area)\b[^.!?]{0,20}?code")
 _SECRET_CUE = re.compile(
     r"(?<![a-z])(?:pass|pwd?\b|pin\b|secur|secret|answer|log(?:ged)? ?[io]n"
     r"|wi-?fi|code|phrase|key|token|combination)|lock"
@@ -69,6 +70,6 @@ def is_cued(text: Text, guess: Span) -> bool:
     """Whether the words near it bear out the classifier's guess that a value is never-send."""
     if guess.type is EntityType.SECRET:
         around = f"{text.before(guess.start, _REACH)} {text.after(guess.end, _REACH_AFTER)}"
-        return _SECRET_CUE.search(around) is not None and not is_reference(text, guess.start)
+        return bool(_SECRET_CUE.search(_ERROR_CODE.sub("", around))) and not is_reference(text, guess.start)
     kind, _ = nearest_cue(text, guess.start, guess.end)
     return kind in {EntityType.GOVERNMENT_ID, EntityType.FINANCIAL} and not is_reference(text, guess.start)

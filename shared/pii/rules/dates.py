@@ -2,6 +2,7 @@
 
 import re
 
+from shared.pii.dictionary import is_common_word
 from shared.pii.rules.base import Rule, Text, one_of
 from shared.pii.rules.words import ONES, ORDINAL, UNDER_HUNDRED, UNIT
 from shared.pii.spans import EntityType
@@ -29,10 +30,7 @@ _BEFORE_YEAR = """
     winter christmas easter between a
 """
 _BEFORE_DAY = "on due since until till born dob birthday bday date dated expires exp expiry anniversary"
-_DATE_CUE = re.compile(
-    rf"(?:\b(?:{one_of(_BEFORE_DAY)}|died|married|wedding|deadline|appointment|surgery|funeral|from|by|[a-z]{{3,6}}day"
-    r"|for|in|of|the|is|was|and)(?: is| was|[:,])? |(?:^|\n)[#* -]{0,6})\Z"
-)
+_WORD_BEFORE = re.compile(r"([a-z]+) \Z")
 
 
 def _is_day_and_month(_: Text, match: re.Match[str]) -> bool:
@@ -45,10 +43,11 @@ def _is_no_fraction(text: Text, match: re.Match[str]) -> bool:
 
 
 def _is_no_version(text: Text, match: re.Match[str]) -> bool:
-    # 4-7-8 is a breathing count and 1.2.10 a version: without slashes, a short year needs two-digit parts or a cue.
+    # 4-7-8 is a breathing count, and after a product's name 1.2.10 is a version.
     padded = len(match[0]) == 8 or match["mark"] == "/" or len(match["year"]) == 4
-    is_cued = match["mark"] == "." and _DATE_CUE.search(text.before(match.start(), 30))
-    return bool(padded or is_cued) and _is_day_and_month(text, match)
+    word = _WORD_BEFORE.search(text.before(match.start(), 30))
+    is_dotted = match["mark"] == "." and (not word or word[1] in _BEFORE_DAY.split() or is_common_word(word[1]))
+    return (padded or is_dotted) and _is_day_and_month(text, match)
 
 
 def _date(pattern: str, clues: str = MONTHS) -> Rule:

@@ -21,13 +21,14 @@ _WALLET = re.compile(r"0x[\da-f]{40}|bc1[a-z\d]{25,60}")
 _LONGEST_OFFICIAL_ID = 19
 
 _CLOCK = r"(?:(?:[01]\d|2[0-4])[0-5]\d)"
-_SHIFT = re.compile(rf"(?<![\w+.-])(?<!\d ){_CLOCK} ?- ?{_CLOCK}(?![ .-]?\d)")
+_QUARTER = r"(?:[01]?\d|2[0-4])(?:00|15|30|45)"
+_SHIFT = re.compile(rf"(?<![\w+.-])(?<!\d )(?:{_CLOCK} ?- ?{_CLOCK}|{_QUARTER}[ -]{_QUARTER})(?![ .-]?\d)")
 _TIMESTAMP = re.compile(r"(?<![^\W_])(?<![+.-])(?<!\d )1\d{9}(?:\d{3}){0,3}(?:\.\d{1,9})?(?![^\W_]|[ -]\d)")
 # A time in a file's name, and the id of a block in a note.
 _STAMP = re.compile(
     r"(?<![\d+])20[0-3]\d(?:0[1-9]|1[0-2])[0-3]\d[_t-]?[0-2]\d[0-5]\d(?:[0-5]\d)?(?!\d)|(?<=[\s#]\^)[a-z\d]{6}\b"
 )
-_ISBN = re.compile(r"\b97[89](?:[ -]?\d){10}\b")
+_ISBN = re.compile(r"\b97[89](?:[ -]?\d){10}\b|\bisbn:? (?:\d[ -]?){9}[\dx]\b")
 _DOTTED = re.compile(r"(?<![\w.])v?\d{1,4}(?:\.\d{1,5}){2,3}(?!\w|\.\d)")
 _VERSION_CUE = re.compile(
     r"\b(?:v|versions?|builds?|release[ds]?|updat\w+|(?:up|down)grad\w+|patch\w*|firmware|install\w*|shipped|beta"
@@ -67,6 +68,10 @@ def _is_version(text: Text, match: re.Match[str]) -> bool:
     before = text.before(match.start(), 28)
     if match[0][0] == "v":
         return True
+    # Few people's addresses have four small parts, outside the private range 10.x.
+    parts = [int(part) for part in match[0].split(".")]
+    if len(parts) == 4 and max(parts) <= 30 and parts[0] != 10:
+        return not re.search(r"\b(?:ip|address)\b", before)
     is_date = re.search(r"\.(?:19|20)\d\d\Z|\A(?:19|20)\d\d\.|\d{3}\.\d{4}\Z", match[0]) or (
         before.endswith(" on ") and match[0].count(".") == 2
     )
@@ -82,8 +87,12 @@ def _is_readings(text: Text, match: re.Match[str]) -> bool:
     kind, distance = nearest_cue(text, *match.span())
     if cue := _READING_CUE.search(text.before(match.start(), 60)):
         return distance > len(cue[0]) and (len(numbers) > 2 or max(numbers) < 2 * min(numbers))
-    if kind or len(numbers) < 3 or "number " in text.before(match.start(), BESIDE):
+    if kind or "number " in text.before(match.start(), BESIDE):
         return False
+    if len(numbers) == 2:
+        return 9999 < max(numbers) < 1.05 * min(numbers)
+    if all(number % 10 == 0 for number in numbers):
+        return True
     is_card = len(numbers) == 4 and min(numbers) > 999 and luhn.is_valid(digits(match[0]))
     return bool(_UNIT_AFTER.match(text.lower, match.end())) or (max(numbers) < 2 * min(numbers) and not is_card)
 
@@ -95,7 +104,7 @@ def find(text: Text) -> Iterator[tuple[int, int]]:
     lower = text.lower
     yield from (match.span() for match in _UUID.finditer(lower))
     yield from (match.span() for match in _TOKEN.finditer(lower) if _is_opaque_id(text, match))
-    yield from (match.span() for match in _ISBN.finditer(lower) if isbn.is_valid(match[0]))
+    yield from (match.span() for match in _ISBN.finditer(lower) if isbn.is_valid(match[0].lstrip("isbn: ")))
     yield from (match.span() for match in _DOTTED.finditer(lower) if _is_version(text, match))
     yield from (match.span() for match in _ROW.finditer(lower) if _is_readings(text, match))
     for match in (*_SHIFT.finditer(lower), *_TIMESTAMP.finditer(lower), *_STAMP.finditer(lower)):

@@ -95,7 +95,8 @@ def _other_scripts(text: Text) -> Iterator[Span]:
         is_short = len(words) <= 3 and 1 < len(match[0]) <= 30 and len(_HAN.findall(match[0])) <= 5
         is_part = match[0][0].islower() or before.endswith("\t") or after[:1] == "\t" or after[:1].isalpha()
         in_english = re.search(r"[a-z],? \(?\Z", before) or re.match(r"(?:'s)? [a-z]", after)
-        is_quoted = _MENTIONED.search(before) and not re.search(r"\bnamed? (?:is|was) \Z", before)
+        is_named = re.search(r"\bnamed? (?:is|was) \Z", before) or after.startswith((" who ", "'s "))
+        is_quoted = _MENTIONED.search(before) and not is_named
         if is_short and in_english and not (is_part or is_quoted or _TRANSLATED.match(after)):
             yield Span(*match.span(), EntityType.PERSON, _SCORE)
 

@@ -38,13 +38,14 @@ _SPOKEN_DIGIT = rf"(?:(?:double|triple|treble) )?(?:{'|'.join(_DIGIT_WORDS)}|\d{
 _FILLER = one_of(
     "u+[hm]+ e+r+m* a+h+ h?m+ like and then dash hyphen space so ok okay wait sorry it's you_know hang_on let_me_see"
 )
-_PAUSE = r"(?:[,.]{0,3} | ?- ?|\.{3})"
-_SPOKEN = re.compile(rf"\b(?:plus )?{_SPOKEN_DIGIT}(?:{_PAUSE}(?:{_FILLER}{_PAUSE}){{0,3}}{_SPOKEN_DIGIT}){{2,}}+")
+_PAUSE = r"(?:[,.)]{0,3} | ?- ?|\.{3})"
+_SPOKEN = re.compile(rf"\b(?:plus )?{_SPOKEN_DIGIT}(?:{_PAUSE}(?:{_FILLER}{_PAUSE}){{0,3}}{_SPOKEN_DIGIT}){{1,}}+")
 _HESITATION = re.compile(rf"\b{_FILLER}\b")
 _THREE_DIGITS = re.compile(r"\d{3}")
 _COUNT = re.compile(r"[1-9]\d{0,8}|[1-9]\d{0,2}(?: \d{3}){1,2}|[1-9]\d{0,4} ?- ?[1-9]\d{0,4}")
 _MEASURE = re.compile(rf"%| ?{UNIT}")
 _PLAINLY_PHONE = re.compile(r"\(?\+.*|\(\d{2,5}\).*|(?:1[.-])?\d{3}[.-]\d{3}[.-]\d{4}(?:\D.*)?")
+_SPACED_US_PHONE = re.compile(r"[2-9]\d\d [2-9]\d\d \d{4}")
 _NO_IDENTIFIER = re.compile(
     r"\d+\.\d+(?: ?- ?\d+\.\d+)?"  # a decimal, or from one time of day to another
     r"|(?:19|20)\d\d(?:(?: ?- ?| )(?:19|20)\d\d)+"  # years
@@ -95,7 +96,7 @@ def _judge(text: Text, match: re.Match[str], groups: list[str]) -> _Verdict:
         return kind if kind and is_labelled and match[0][0] not in "+(" else EntityType.PHONE, 0.9
     if _is_harmless(text, match):
         return None
-    is_national_phone = number[0] == "0" and len(number) in {10, 11}
+    is_national_phone = (number[0] == "0" and len(number) in {10, 11}) or _SPACED_US_PHONE.fullmatch(match[0])
     if kind and distance <= BESIDE:
         return kind, 0.9
     # From further off, a cue cannot make a phone number in national form, or a short count, into something else.
@@ -142,10 +143,12 @@ def _dictated(text: Text) -> Iterator[Span]:
             continue
         kind, distance = nearest_cue(text, *match.span())
         is_spelled = sum(word in _SINGLE_DIGITS for word in words) >= 3
-        hesitates = set(_HESITATION.findall(match[0])) - {"and"} and length >= 9
+        hesitates = set(_HESITATION.findall(match[0])) - {"and"} and length >= 8
         is_card = length > 14 and luhn.is_valid("".join(groups))
-        if is_spelled or (hesitates and (distance <= BESIDE or is_card or groups[0][0] == "0")):
-            yield Span(*match.span(), kind or (EntityType.FINANCIAL if is_card else EntityType.PHONE), 0.8)
+        is_phone = groups[0][0] == "0" or [len(group) for group in groups] == [3, 3, 4]
+        if is_spelled or (hesitates and (distance <= BESIDE or is_card or is_phone)):
+            start = match.start() - (text.before(match.start(), 1) == "(" and ")" in match[0])
+            yield Span(start, match.end(), kind or (EntityType.FINANCIAL if is_card else EntityType.PHONE), 0.8)
 
 
 def find(text: Text) -> Iterator[Span]:

@@ -104,7 +104,7 @@ RULES = (
     _secret(
         rf"\b(?:pin(?! ?code| (?:it|on|down|the|that|this|in|drop)\b)"
         rf"|passcode|otp|combination(?! of)|{one_of(_LOCKS)} code|code (?:to|for) (?:the|my|his|her|our))\b"
-        rf"[^\d\n.!?]{{0,30}}?(?P<value>\b\d(?:[ -]?\d){{3,9}}\b#?(?! {UNIT})"
+        rf"[^\d\n.!?]{{0,30}}?(?P<value>\b\d(?:(?:[ -]|,? (?:u[hm]|erm?|then),? )?\d){{3,9}}\b#?(?! {UNIT})"
         rf"|(?:\b{one_of(f'{ONES} zero oh')}\b(?:,? |-)?){{4,8}}(?<=[a-z]))",
         "pin passcode otp combination code",
     ),

@@ -18,7 +18,7 @@ FOUND = {
         "«zero four one two, double three four, five six seven»",
         "text «oh seven seven double oh, nine hundred, one two three»",
         "her number is «07911 123456», his is «415 555 0163», or it was «412 67 0358»",
-        "his cell is «415, um, 555, uh, 0163» or «0161 er 496 er 0733»",
+        "his cell is «415, um, 555, uh, 0163» or «0161 er 496 er 0733» or «(415) uh 555-0163»",
     ],
     "EMAIL": [
         "write to «o'neill+news@mail.example.co.uk».",
@@ -63,7 +63,7 @@ FOUND = {
     "DATE": [
         "«May 5th», the «fourth of July», «June twenty-first», «2 August 1941», «march 2023»",
         "«12-Mar-2024», «2024-03-12», «04/07/99», «12.03.2024», due «3/14», on the «14th», since «2019»",
-        "we got married «4.6.19» and the scan is on «9.1.27»",
+        "we got married «4.6.19» and the scan is on «9.1.27». Interview «3.2.26»",
     ],
     "AGE": [
         "«23f» here. My brother, «44», and my aunt («86»)",
@@ -98,6 +98,7 @@ HARMLESS = [
     "the corner of my eye and mouth, bp 120/80, at 03:42:10",
     "Heart rate 112 118 121 135. Lap times 412 405 398. Steps 4012 8888 8888 1881. I did 8214 9120 7655 10388",
     "Worked 0900-1730, then 2200-0600. I ran 400 then 800 then 1200 then 1600 metres",
+    "Open 0900 1700. Meter said 48213 48377. Distances 5000 3000 1500 800. Running 6.1.0.3 and numpy 1.2.10",
     "Paid by card. The log said 1789654321 and 1789654321.123 and 20261221101500",
     "commit 4f9e2b7c81d3, sha256 e3b0c44298fc1c149afbf4c8996fb92427ae41e4649b934ca495991b7852b855",
     "toolu_01A09q90qw90lq917835lq9 call_Ab3dE5fG7hI9jK1lM2nO3pQ4 01ARZ3NDEKTSV4RRFFQ69G5FAV ORD-2024-88123",

@@ -40,6 +40,8 @@ RULES_ALONE = {
         <p class="x">3 < 4 &amp; <b>«415|[PHONE_1]»</b>«&nbsp;555
         0137|» <a href='mailto:«kit&#64;example.com|[EMAIL_1]»'>mail</a></p>
         <table><tr><th>Site<th>Password<tr><td>bank<td>«tulip|[removed]»</table>«kit@example.com|[EMAIL_1]»""",
+    "odd.html": '</ «kit@example.com|[EMAIL_1]»><script type="text/plain">«kit@example.com|[EMAIL_1]»</script>'
+    '<script>"«kit@example.com|[EMAIL_1]»"',
     "cut short.html": '<p>Hello</p><a title="«kit@example.com|[EMAIL_1]»',
 }
 
