@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from pocketsoc.sandbox.visitor import Visitor
 
 PASSPHRASE = "seven quiet herons cross the weir"
-NOUNS = """kettle ladder blanket lantern pillow teapot carpet curtain bicycle umbrella candle drawer fence basket cushion
+NOUNS = """kettle ladder blanket lantern pillow teapot carpet curtain bicycle umbrella candle drawer fence basket
 saucepan doormat wardrobe notebook envelope staircase toaster hammock bookshelf spoon mitten scarf broom"""
 PHRASES = [f"the {adjective} {noun}" for adjective in ("broken", "old", "heavy", "dusty") for noun in NOUNS.split()]
 """Each text holds one of its own, by which it is known wherever it turns up."""

@@ -204,7 +204,7 @@ def test_a_solo_thread_abstracts_its_history_silently_and_stores_no_text(box, pe
     sent = [turn["content"] for turn in box.claude.bodies()[-1]["messages"]]
     assert sent == ["I wrote to an email address.", "And then?", answer["message"]["text"]]
     assert answer["message"]["text"] == "My sister was upset with me again."
-    assert not [item for item in items_of(person) if "sealed" in item]
+    assert {name for item in items_of(person) for name in item.get("sealed", ())} == {"lines"}  # The PII log's types.
     assert refusal(confirm(person, card, Maria="my sister")) == (409, "card_used")
     assert person.say(solo, FLAGGED)["status"] == "card"
     assert person.call("GET", f"/v1/threads/{solo}")["messageCount"] == 2
