@@ -117,6 +117,7 @@ def test_cors_allows_every_method_and_header_that_the_handlers_use(deployment, s
     read = set(re.findall(r'request\.headers\.get\("([a-z-]+)"', source)) | {"authorization", "unlock-token"}
     read -= {"anthropic-version"}  # Of the streaming API, which allows any header.
     written = set(re.findall(r'headers\["([a-z-]+)"\] =', source)) | {"retry-after", "content-disposition"}
+    written -= {"authorization", "anthropic-version"}  # Of requests to Claude.
     assert "idempotency-key" in read
     assert "export-cursor" in written
     methods = {route["RouteKey"].split()[0] for route in properties(deployment, "ApiGatewayV2::Route")}
