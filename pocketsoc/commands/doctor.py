@@ -18,6 +18,7 @@ LONGEST_INPUT = 65_536
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--bridge-url", metavar="URL", required=True, help="the output BridgeUrl of PocketSocIdentity")
     parser.add_argument("--app-url", metavar="URL", required=True, help="the output AppUrl of PocketSocApp")
+    parser.add_argument("--stream-url", metavar="URL", help="the output StreamUrl of PocketSocApp")
     parser.add_argument("--clerk-issuer", metavar="URL", help="Clerk's Frontend API URL")
     parser.add_argument("--origin", action="append", default=[], help="your app's origin, for CORS; can be repeated")
     parser.add_argument("--no-stripe", action="store_true", help="leave out Stripe's webhook, if you sell nothing")
@@ -35,6 +36,7 @@ def run(args: argparse.Namespace) -> int:
         clerk=None if issuer is None else Site("--clerk-issuer", issuer, "Clerk's Frontend API URL"),
         origins=[origin_of(base_url("--origin", origin)) for origin in args.origin],
         clerk_token=_clerk_token(from_stdin=args.token_stdin),
+        stream=args.stream_url and Site("--stream-url", args.stream_url, "the output StreamUrl of PocketSocApp"),
         uses_stripe=not args.no_stripe,
     )
     examination.run()

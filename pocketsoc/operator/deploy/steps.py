@@ -152,7 +152,7 @@ class Deployer:
         _heading("Your app's settings")
         for name, url in outputs.items():
             if name.endswith("Url"):
-                print(f"{name:11}{url}")
+                print(f"{name:11}{url.rstrip('/')}")
         if self._settings.identity.alarm_emails or self._settings.app.alarm_emails:
             print("\nAlarms reach an address only once it has confirmed the email from AWS.")
         if secrets_left:
@@ -166,12 +166,14 @@ class Deployer:
         if settings.paused:
             print("The deployment is paused, so there is nothing to examine.")
             return 0
+        stream = Site("StreamUrl", outputs["StreamUrl"], f"an output of {names.APP_STACK}")
         examination = Examination(
             bridge=Site("BridgeUrl", outputs["BridgeUrl"], f"an output of {names.IDENTITY_STACK}"),
             app=Site("AppUrl", outputs["AppUrl"], f"an output of {names.APP_STACK}"),
             clerk=Site("clerk.issuer", settings.clerk.issuer, "Clerk's Frontend API URL"),
             origins=settings.origins,
             clerk_token=_clerk_token(),
+            stream=None if settings.streaming.reserved_concurrency == 0 else stream,
             uses_stripe=bool(settings.stripe.prices),
         )
         examination.run()

@@ -1,6 +1,7 @@
 """The checks that need no one to sign in. Each raises a `Fault` or passes."""
 
 import time
+from collections.abc import Sequence
 
 from cryptography.hazmat.primitives.asymmetric.rsa import RSAPublicKey
 
@@ -10,6 +11,8 @@ from pocketsoc.operator.doctor.tokens import bearer, unsigned_token, usable_keys
 JWKS = "/.well-known/jwks.json"
 APP_ROUTES = ("GET /v1/threads", "GET /v1/account")
 """One for each of the app's two functions."""
+STREAM_ROUTE = "POST /v1/cards/confirm"
+STREAM_NEEDS = {"methods": ["POST"], "headers": ["authorization", "content-type", "x-api-key"]}
 BRIDGE_NEEDS = {"methods": ["POST"], "headers": ["authorization", "content-type", "idempotency-key"]}
 APP_NEEDS = {"methods": ["PUT", "PATCH", "DELETE"], "headers": [*BRIDGE_NEEDS["headers"], "unlock-token"]}
 SET_CLERK_ISSUER = "Set `clerk.issuer` to Clerk's Frontend API URL, and deploy PocketSocIdentity."
@@ -45,9 +48,9 @@ def bridge_checks_tokens(bridge: Site) -> None:
     bridge.expect_refusal("POST /v1/session", "invalid_token", remedies, bearer(unsigned_token()))
 
 
-def app_checks_tokens(app: Site, bridge: Site) -> None:
+def app_checks_tokens(app: Site, bridge: Site, routes: Sequence[str] = APP_ROUTES) -> None:
     remedies = {"jwks_unavailable": ("The app cannot fetch the Bridge's keys.", set_bridge_url(bridge))}
-    for route in APP_ROUTES:
+    for route in routes:
         app.expect_refusal(route, "invalid_token", remedies, bearer(unsigned_token()))
 
 

@@ -18,6 +18,7 @@ class Examination(Checklist):
     origins: Sequence[str]
     clerk_token: str | None
     uses_stripe: bool = True
+    stream: Site | None = None
 
     def run(self) -> None:
         bridge, app = self.bridge, self.app
@@ -39,6 +40,8 @@ class Examination(Checklist):
             self._cors("app", app, "/v1/threads", public_checks.APP_NEEDS)
         else:
             self.skip("The app's other checks", "that fault")
+        if self.stream:
+            self._streaming(self.stream)
         if self.clerk:
             self.check("Clerk publishes its keys", public_checks.published_keys, self.clerk)
         else:
@@ -70,6 +73,14 @@ class Examination(Checklist):
             self.check("The gateway hides an email address", lambda: by_haiku.append(signed_in_checks.scan(app, token)))
         if by_haiku == [False]:
             say("note", "Haiku did not read it. Unless you turned that off, see `claude_failed` in the gateway's log.")
+
+    def _streaming(self, stream: Site) -> None:
+        route = public_checks.STREAM_ROUTE
+        title = "The streaming API starts, and refuses a request without a token"
+        if self.check(title, public_checks.needs_a_token, stream, route):
+            title = "The streaming API fetches its issuer's keys and refuses a bad token"
+            self.check(title, public_checks.app_checks_tokens, stream, self.bridge, [route])
+            self._cors("streaming API", stream, route.split()[1], public_checks.STREAM_NEEDS)
 
     def _cors(self, name: str, site: Site, path: str, needs: dict[str, list[str]]) -> None:
         for origin in self.origins:

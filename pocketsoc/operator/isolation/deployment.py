@@ -27,6 +27,7 @@ NAMED_BY = {
 ATTRIBUTES = {
     "ApiEndpoint": "https://{id}.execute-api.{region}.amazonaws.com",
     "Endpoint.Address": "{name}.cluster-{id}.{region}.rds.amazonaws.com",
+    "FunctionUrl": "https://{id}.lambda-url.{region}.on.aws/",
     "MasterUserSecret.SecretArn": "arn:aws:secretsmanager:{region}:{account}:secret:rds!cluster-{id}-AbCdEf",
     "Name": "{name}",
 }

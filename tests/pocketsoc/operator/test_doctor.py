@@ -289,3 +289,20 @@ def test_it_needs_nothing_of_the_sandbox_extra(box, person):
     )
 
     assert (ran.returncode, "ok       The gateway hides" in ran.stdout) == (0, True), ran.stderr
+
+
+def test_the_streaming_api_is_examined_if_its_url_is_given(box, doctor, tamper):
+    flags = ("--stream-url", f"{box.url}/stream/", "--origin", PAGE)
+    status, said = doctor(*flags)
+    assert (status, said.count("ok       The streaming API")) == (0, 3), said
+
+    tamper("/stream", "/v1/cards/confirm", lambda _: json_response({"Message": "Internal Server Error"}, 502))
+
+    assert "The streaming API starts" in only_fault(doctor(*flags))
+
+
+def test_a_deployment_that_sells_nothing_needs_no_stripe_secret(doctor, misconfigure):
+    misconfigure(STRIPE_WEBHOOK_SECRET="never-filled")
+
+    assert "Stripe's webhook" in only_fault(doctor())
+    assert doctor("--no-stripe")[0] == 0

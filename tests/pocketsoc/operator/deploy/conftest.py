@@ -67,6 +67,7 @@ def examined(box, monkeypatch):
     def of_the_sandbox(**given):
         asked.append(examination := real(**given))
         urls = {"bridge": box.bridge_api.url, "app": box.app_api.url, "clerk": box.stand_ins["clerk"].url}
+        urls["stream"] = f"{box.url}/stream"
         return replace(examination, **{name: Site(name, url, "") for name, url in urls.items()})
 
     monkeypatch.setattr(steps, "Examination", of_the_sandbox)

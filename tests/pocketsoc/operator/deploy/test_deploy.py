@@ -47,6 +47,7 @@ def test_from_empty_accounts_to_the_first_sign_in(aws, cdk, settings, deploy, ex
     assert {key: stored(aws, *key) for key in SECRETS} == SECRETS
     assert f"{url}/webhooks/clerk" in printed
     assert examined[0].bridge.url == url != examined[0].app.url
+    assert f"StreamUrl  {examined[0].stream.url}\n" in printed
     assert "ok       The app accepts the pseudonymous token" in printed
     for secret in ("Canary", person.clerk_token):
         assert secret not in printed + repr(cdk.commands) + settings.path.read_text()
