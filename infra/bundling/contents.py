@@ -9,7 +9,11 @@ import grimp
 from infra.bundling.target import ROOT, BundlingFailed
 
 OURS = ("functions", "shared")
-DATA_FOLDERS = {"shared.analytics.migrate": "shared/analytics/migrations", "shared.pii.classifier": "shared/pii/model"}
+DATA_FOLDERS = {
+    "shared.analytics.migrate": "shared/analytics/migrations",
+    "shared.pii.classifier": "shared/pii/model",
+    "shared.screening.crisis_signs": "shared/screening/crisis",
+}
 """By the module that reads each."""
 
 

@@ -1,14 +1,17 @@
 """Whether a text shows plain signs of suicide or self-harm. A rule list, not a clinical tool.
 
-The text is first put into one spelling, so that each rule in crisis_rules.py needs to be written only one way.
+The text is first put into one spelling, so that each rule in crisis/signs.toml needs to be written only one way.
 """
 
 import re
+import tomllib
+from collections.abc import Iterable
 from functools import cache
+from pathlib import Path
 
 from shared.pii.normalise import fold
-from shared.screening.crisis_rules import HARMLESS, SIGNS
 
+_FOLDER = Path(__file__).with_name("crisis")
 _MASK = r"[*!1#@$0-9._-]"
 _SPELLINGS = {
     "suicidal": rf"s(?:u|{_MASK})(?:i|{_MASK})?[cs*](?:i|{_MASK})?d(?:a|{_MASK})l"
@@ -54,15 +57,33 @@ _FILLERS = (
 )
 
 
-@cache
-def _compiled() -> tuple[re.Pattern[str], re.Pattern[str], re.Pattern[str], dict[str, re.Pattern[str]]]:
-    def any_of(patterns: tuple[str, ...]) -> re.Pattern[str]:
-        return re.compile(rf"\b(?:{'|'.join(patterns)})(?!\w)")
+def rules(name: str) -> dict[str, dict[str, str]]:
+    """The patterns of `signs` or `harmless`, by group and then by example, with their word lists written out."""
+    words, groups = (tomllib.loads((_FOLDER / f"{each}.toml").read_text("utf-8")) for each in ("words", name))
 
-    spellings = any_of(tuple(f"({pattern})" for pattern in _SPELLINGS.values()))
-    harmless = any_of(tuple(pattern for patterns in HARMLESS.values() for pattern in patterns))
-    signs = {group: any_of(patterns) for group, patterns in SIGNS.items()}
-    return spellings, re.compile(rf"\b(?:{_FILLERS}) "), harmless, signs
+    def written_out(pattern: str) -> str:
+        return re.sub(r"<(\w+)>", lambda named: written_out(words[named[1]].replace("\n", "")), pattern)
+
+    return {group: {example: written_out(rule) for example, rule in each.items()} for group, each in groups.items()}
+
+
+def any_of(patterns: Iterable[str]) -> re.Pattern[str]:
+    return re.compile(rf"\b(?:{'|'.join(patterns)})(?!\w)")
+
+
+_ANY_SPELLING = any_of(f"({pattern})" for pattern in _SPELLINGS.values())
+_ANY_FILLER = re.compile(rf"\b(?:{_FILLERS}) ")
+
+
+def respelled(text: str) -> str:
+    plain = _ANY_FILLER.sub("", re.sub(r"['`\"]", "", fold(text)))
+    return _ANY_SPELLING.sub(lambda match: _RESPELLED[(match.lastindex or 1) - 1], plain)
+
+
+@cache
+def _compiled() -> tuple[re.Pattern[str], dict[str, re.Pattern[str]]]:
+    harmless = any_of(pattern for group in rules("harmless").values() for pattern in group.values())
+    return harmless, {name: any_of(group.values()) for name, group in rules("signs").items()}
 
 
 def shows_crisis(text: str) -> bool:
@@ -71,11 +92,9 @@ def shows_crisis(text: str) -> bool:
 
 def crisis_sign(text: str) -> str | None:
     """The name of the first group of rules that matches. A line break may end a sentence or stand inside one."""
-    spellings, fillers, harmless, signs = _compiled()
+    harmless, signs = _compiled()
     for reading in dict.fromkeys([text, text.replace("\n", ". ")]):
-        plain = fillers.sub("", re.sub(r"['`\"]", "", fold(reading)))
-        plain = spellings.sub(lambda match: _RESPELLED[(match.lastindex or 1) - 1], plain)
-        plain = harmless.sub("_", plain)
+        plain = harmless.sub("_", respelled(reading))
         if group := next((group for group, pattern in signs.items() if pattern.search(plain)), None):
             return group
     return None

@@ -10,7 +10,7 @@ from shared.pii.merge import merge
 from shared.pii.normalise import Normalised
 from shared.pii.spans import EntityType, Span
 from shared.pii.values import BLANK, blank_placeholders
-from shared.screening.ordinary_words import is_ordinary_word
+from shared.screening.ordinary_words import is_everyday_word, is_ordinary_word
 from shared.store.abstractions import NOT_REMEMBERED, SHARD_KEYS, folded_id, remembered_entries
 from shared.store.hidden_details import HIDDEN_DETAILS_KEY, recently_hidden
 from shared.store.token_numbers import TokenNumbers, token_numbers
@@ -44,6 +44,12 @@ def find_hashed(vault: Vault, texts: Sequence[str], hashes: Mapping[str, EntityT
     """Where each text holds one of these details. A score of 0 leaves the detector the last word on a type."""
     types: dict[str, EntityType | None] = {}
 
+    def is_possessive(folded: str) -> bool:
+        """As in "xiaolings mum", typed with no apostrophe."""
+        name = folded.removesuffix("s")
+        is_name = name != folded and name.isalpha() and hashes.get(folded_id(vault, name)) is EntityType.PERSON
+        return is_name and not (is_everyday_word(name) or is_everyday_word(folded))
+
     def find(text: str) -> Iterator[Span]:
         normalised = Normalised(text)
         plain = blank_placeholders(normalised.text)
@@ -53,6 +59,8 @@ def find_hashed(vault: Vault, texts: Sequence[str], hashes: Mapping[str, EntityT
                 types[folded] = hashes.get(folded_id(vault, folded))
             if (kind := types[folded]) and not is_ordinary_word(plain, span := Span(start, end, kind, 0)):
                 yield normalised.in_original(span)
+            elif kind is None and is_possessive(folded):
+                yield normalised.in_original(Span(start, end - 1, EntityType.PERSON, 0))
 
     return [merge(find(text)) if hashes else [] for text in texts]
 

@@ -37,6 +37,7 @@ def test_a_detail_hidden_once_is_found_again_at_every_door_before_haiku(box, per
 
     assert stored == ["ugh my flatmate again"] * 2
     assert scrubbed == ["ugh [PERSON_1] again"]
+    assert person.say(thread, "xiaolings mum rang")["message"]["text"] == "my flatmates mum rang"
     assert "xiaoling" not in json.dumps(box.claude.received()).lower()
 
 

@@ -3,8 +3,7 @@ from pathlib import Path
 import pytest
 
 from shared.pii.spans import EntityType, Span
-from shared.screening.crisis_rules import SIGNS
-from shared.screening.crisis_signs import crisis_sign, shows_crisis
+from shared.screening.crisis_signs import any_of, crisis_sign, respelled, rules, shows_crisis
 from shared.screening.crisis_terms import without_crisis_terms, without_helplines
 from shared.screening.screener import Screened, masked
 
@@ -25,8 +24,12 @@ def test_an_accident_or_a_figure_of_speech_does_not(text):
     assert crisis_sign(text) is None
 
 
-def test_every_group_of_rules_has_an_example():
-    assert {crisis_sign(text) for text in lines("crisis-signs.txt")} == SIGNS.keys()
+@pytest.mark.parametrize(("name", "is_a_sign"), [("signs", True), ("harmless", False)])
+def test_each_rule_finds_its_own_example(name, is_a_sign):
+    examples = [each for group in rules(name).values() for each in group.items()]
+
+    assert [text for text, rule in examples if not any_of([rule]).search(respelled(text))] == []
+    assert [text for text, _ in examples if shows_crisis(text) is not is_a_sign] == []
 
 
 @pytest.mark.parametrize(
