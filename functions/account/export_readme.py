@@ -2,7 +2,8 @@
 
 KINDS = {
     "abstractions": "What you chose to say instead of a private detail. Each of `entries` has the detail's `type` and "
-    "your `abstraction`, or none if you marked the detail as not private. The detail itself was never stored: `id` is "
+    "your `abstraction`, or none if you marked the detail as not private; `automatic` means that you left the "
+    "words to us. The detail itself was never stored: `id` is "
     "a keyed hash of it, as are `namesakeOf` and `nameParts`, and `digit` the first digit of those hashes.",
     "account": "Your settings: `state`, `plan`, `consent`, `retention` in days, and whether a passphrase has `locked` "
     "the account. `keyEpoch` counts changes to your keys, `planVersion` orders changes of plan, and `requests` counts "
