@@ -18,6 +18,7 @@ from shared.screening.remembered import REMEMBERED_KEYS
 from shared.screening.sanitize import Choices
 from shared.screening.screener import Screened
 from shared.services.claude import Turn
+from shared.services.metering import require_budget
 from shared.store.conversations import Thread, ThreadType
 from shared.store.crisis_state import CrisisState
 from shared.store.idempotency import KeyReused, Once
@@ -43,6 +44,8 @@ def post_message(call: GatewayCall, thread_id: str, post: Post) -> Exchange | Ca
     if attempt.is_repeat and thread.type is not ThreadType.SOLO:
         return resume(call, thread, attempt.result_id)
     require_open(thread)
+    if post.wants_reply:
+        require_budget()
 
     texts = [post.text, *(turn.text for turn in post.history)]
     screened = call.deps.screener.screen(texts, call.request.deadline, vault=vault, may_degrade=True)
@@ -84,6 +87,8 @@ def confirm_card(call: GatewayCall, card: Card, wordings: Mapping[str, str], dis
                     raise KeyReused
                 return resume(call, thread, attempt.result_id)
             require_open(thread)
+            if draft.wants_reply:
+                require_budget()
             # In own words an item that is left out simply stays behind its token.
             left_out = {item.id: AUTOMATIC for item in card.items if thread.keep_words and item.id not in dismissed}
             decisions = decide(call, card, {**left_out, **wordings}, dismissed)

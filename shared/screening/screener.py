@@ -26,6 +26,7 @@ from shared.screening.remembered import find_hashed, hidden_hashes
 from shared.scrub.mentions import Mentions
 from shared.scrub.scrub_map import KnownEntity
 from shared.services.claude import Claude, ClaudeFailed
+from shared.services.metering import BudgetExhausted, require_budget
 from shared.store.vault import Vault
 
 HAIKU_SECONDS = 10
@@ -123,7 +124,12 @@ class Screener:
             return local
         try:
             if self._claude:
+                require_budget(screening=True)
                 return add_haiku_findings(self._claude, local, deadline.within(HAIKU_SECONDS), shown)
+        except BudgetExhausted:
+            if may_degrade and not mandatory:
+                return local
+            raise
         except ClaudeFailed:
             pass
         log("scan_degraded")

@@ -167,8 +167,9 @@ def test_the_gateway_reaches_claude_through_bedrock(running, rehearsal):
     assert box.claude.requests[-1].headers["authorization"].startswith("AWS4-HMAC-SHA256")
 
 
-def test_the_streaming_server_streams_both_apis(running, rehearsal):
-    person, url = Visitor(box := running()), rehearsal.serve("stream").url
+def test_the_streaming_server_streams_both_apis(rehearsal):
+    person, server = Visitor(box := rehearsal.box), rehearsal.serve("stream")
+    url = server.url
     thread = person.call("POST", "/v1/threads", {"keepWords": True})["id"]
     script = "Will you write to [EMAIL_1] today, or is there something to settle first?"
     box.claude.reply, expected = lambda _: script, script.replace("[EMAIL_1]", ADDRESS)
@@ -189,6 +190,12 @@ def test_the_streaming_server_streams_both_apis(running, rehearsal):
         expected,
         2,
     )
+    assert ('"route":"POST /v1/messages"' in server.log, ADDRESS in server.log, "ERROR" in server.log) == (
+        True,
+        False,
+        False,
+    )
+    rehearsal.stop("stream")
     box.claude.reset()
 
 
