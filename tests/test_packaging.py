@@ -57,4 +57,4 @@ def test_the_sandbox_extra_runs_the_demo(wheel, tmp_path, source):
 
     demo = installed(tmp_path, f"pocketsoc[sandbox] @ {url}")("demo")
 
-    assert (demo.returncode, demo.stdout.count("   kept  ")) == (0, 6), demo.stderr
+    assert (demo.returncode, demo.stdout.count("   kept  ")) == (0, 7), demo.stderr

@@ -1,4 +1,4 @@
-"""Searches an x-ray for planted values in every place where the promises forbid them."""
+"""Searches for planted values in every place where the promises forbid them."""
 
 import base64
 import re
@@ -10,18 +10,31 @@ from typing import Any
 from urllib.parse import unquote_plus
 
 _BASE64 = re.compile(r"[A-Za-z0-9+/_-]{12,}")
+_ESCAPE = re.compile(r"\\(?:u([0-9a-fA-F]{4})|[nrt])")
+
+
+_IDENTITY = ("identity", "identity headers", "identity bodies")
+_APP = ("app", "app headers", "app bodies", "app events", "sealed records", "convex")
+_WRITING = ("app bodies", "sealed records", "model")
 
 
 class Secret(Enum):
-    """Each kind of value, with the only holders that may have it."""
+    """Each kind of value, with the only holders that may have it.
 
-    CLERK_ID = "a Clerk id or token", ("identity", "clerk")
-    STRIPE_ID = "a Stripe id", ("identity", "stripe")
-    PSEUDO_ID = "a pseudoId", ("identity", "app")
-    DETAIL = "a flagged detail", ()
-    WRITING = "a person's writing", ("model",)
-    SHARED_WRITING = "writing that was given to analytics", ("model", "analytics")
-    ERASED_ID = "an erased person's identity", ("clerk", "stripe")
+    A holder is a key of the x-ray, of `Recording.seen` or of `opened`. "Headers" include tokens, paths and queries.
+    """
+
+    CLERK_ID = "a Clerk id or token", (*_IDENTITY, "clerk")
+    STRIPE_ID = "a Stripe id", (*_IDENTITY, "stripe")
+    PSEUDO_ID = "a pseudoId", (*_APP, "identity", "identity events")
+    DETAIL = "a flagged detail", ("app bodies",)
+    OWN_DETAIL = "a detail of someone's own words", ("app bodies", "own words")
+    SHARED_DETAIL = "a detail that was shared with Soc alone", (*_WRITING, "own words")
+    MISPLACED = "a detail that a caller put in a path or header", ("app headers", "app bodies")
+    TOKEN_NUMBER = "a token's number", ("sealed records", "model")
+    WRITING = "a person's writing", _WRITING
+    SHARED_WRITING = "writing that was given to analytics", (*_WRITING, "analytics", "corpus")
+    ERASED_ID = "an erased person's identity", ("clerk", "stripe", "identity headers", "identity bodies")
 
 
 @dataclass(frozen=True)
@@ -30,11 +43,11 @@ class Leak:
     holder: str
 
     def __str__(self) -> str:
-        return f"{self.holder} holds {self.secret.value[0]}"
+        return f"found in {self.holder}: {self.secret.value[0]}"
 
 
-def find_leaks(xray: Mapping[str, Any], planted: Mapping[Secret, Iterable[str]]) -> list[Leak]:
-    held = {holder: readings(contents) for holder, contents in xray.items()}
+def find_leaks(seen: Mapping[str, Any], planted: Mapping[Secret, Iterable[str]]) -> list[Leak]:
+    held = {holder: readings(contents) for holder, contents in seen.items()}
     return [
         Leak(secret, holder)
         for secret, values in planted.items()
@@ -56,16 +69,18 @@ def readings(contents: object) -> str:
 def _strings(value: object) -> Iterator[str]:
     if isinstance(value, dict):
         value = [*value, *value.values()]
-    if isinstance(value, list):
+    if isinstance(value, list | tuple):
         for child in value:
             yield from _strings(child)
     else:
-        yield str(value)
+        yield value.decode(errors="replace") if isinstance(value, bytes) else str(value)
 
 
 def _decodings(text: str) -> Iterator[str]:
     yield text
     yield unquote_plus(text)
+    if "\\" in text:  # In JSON source, a value may follow the n of a written-out line break, or be escaped itself.
+        yield _ESCAPE.sub(lambda escape: chr(int(escape[1], 16)) if escape[1] else " ", text)
     for run in _BASE64.findall(text):
         with suppress(ValueError):
             yield base64.urlsafe_b64decode(f"{run}==").decode(errors="replace")

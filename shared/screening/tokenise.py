@@ -12,6 +12,8 @@ from shared.screening.generic import REMOVED
 from shared.screening.ordinary_words import NAME_TYPES, name_parts
 from shared.screening.sanitize import Choices, Rewrite, with_replacements
 from shared.screening.screener import Screened
+from shared.scrub.replacer import Replacer
+from shared.scrub.rewritten import TokenRule, token_lookalikes
 from shared.scrub.tokens import TOKEN, name_of, write_token
 from shared.store.abstractions import NOT_REMEMBERED, abstraction_id
 from shared.store.conversations import Message, Thread
@@ -50,6 +52,12 @@ def _has_capital(replacement: Replacement) -> bool:
     return bool(replacement.original and replacement.original.is_capitalised)
 
 
+def with_exact_tokens(text: str, read: Tokens) -> str:
+    """What a model wrote, with each token that it respelled, as in "[Person 1]", written properly again."""
+    rule = TokenRule(lambda name, _spelling: write_token(name) if name in read else None, in_json=False)
+    return Replacer([rule]).whole(text) if read else text
+
+
 def hide_silently(
     vault: Vault,
     screened: Sequence[Screened],
@@ -69,23 +77,24 @@ def tokenise(choices: Choices, screened: Sequence[Screened], read: Tokens | None
     outcomes: Counter[tuple[EntityType, Resolution]] = Counter()
     texts, replaced = [], []
     for each in screened:
-        text, written = each.text, list(TOKEN.finditer(each.text))
+        text = each.text
         spans = [span for span in each.spans if not _is_dismissed(choices, text, span, outcomes)]
         hidden: dict[Span, tuple[str, Original | None]] = {}
         if read is None:  # A token that the person typed is hidden too, so that it is never taken for a real one.
-            spans = merge([*spans, *(Span(*token.span(), EntityType.HANDLE, 0) for token in written)])
+            spans = merge([*spans, *(Span(*place, EntityType.HANDLE, 0) for place in token_lookalikes(text))])
         else:
+            written = list(TOKEN.finditer(text))
             spans = [s for s in spans if not any(s.start < token.end() and token.start() < s.end for token in written)]
             hidden = dict(_tokens_written_back(written, read))
         for span in spans:
             typed = span.excerpt(text)
             if span.type in NEVER_SEND:
                 hidden[span] = REMOVED, Original(typed) if read is None else None
-                outcomes[span.type, Resolution.AUTOMATIC if read is None else Resolution.DROPPED] += 1
+                outcomes[span.type, Resolution.TOKENISED if read is None else Resolution.DROPPED] += 1
             else:
                 kind, number = numbering.token_for(typed, span)
                 hidden[Span(span.start, span.end, kind)] = write_token(f"{kind}_{number}"), Original(typed)
-                outcomes[kind, Resolution.AUTOMATIC] += 1
+                outcomes[kind, Resolution.TOKENISED] += 1
         in_order = sorted(hidden)
         sanitized, places = with_replacements(text, {span: hidden[span][0] for span in in_order})
         texts.append(sanitized)

@@ -4,28 +4,42 @@ import re
 from typing import Any
 
 from pocketsoc.sandbox.demo.narrator import Narrator
-from pocketsoc.sandbox.demo.promises import Audit, Promise
+from pocketsoc.sandbox.demo.promises import Findings, Promise
 from pocketsoc.sandbox.leaks import Secret, readings, stands_in
+from pocketsoc.sandbox.opened import opened
+from pocketsoc.sandbox.recording import Recording
 from pocketsoc.sandbox.sandbox import Sandbox
+from pocketsoc.sandbox.stand_ins.claude import MARK
 from pocketsoc.sandbox.visitor import Visitor
 from pocketsoc.sandbox.xray import xray
 from shared.erasure.receipt_signature import BadReceipt, verify_receipt
 from shared.pii.detector import Detector
+from shared.screening.generic import REMOVED
 from shared.services.bridge_contract import GRACE_DAYS
 
 SAMPLE = "I told Marisol about my epilepsy on the drive to Tucson. She just wrote from marisol.q@example.com."
-OWN_WORDS = {"Marisol": "my sister", "epilepsy": "condition", "Tucson": "the desert"}
+WORDINGS = {"Marisol": "my sister", "epilepsy": "condition", "Tucson": "the desert"}
+OWN_WORDS = "Ottoline rang from Lisbon. I trust Ottoline more than Tobias, and I hate that."
+OWN_DETAILS = ("Ottoline", "Lisbon", "Tobias")
+OWN_WORDS_REPLY = "What does [PERSON_1] give you that [PERSON_2] does not?"
+FEEDBACK, FEEDBACK_DETAIL = "That helped. You can reach me at {}.", "quillon.reader@example.org"
 SECOND_PERSON_WRITES = "I keep putting off the garden, and I am not sure why."
 SHORTEST_SEARCHABLE = 5  # A shorter value turns up by chance in ids and ciphertext.
+SEARCHED = (
+    "Searched: every table and file, opened too; each account's tokens, headers, paths, bodies and events; "
+    "Step Functions payloads; requests to Claude, Clerk and Stripe; logs, stdout and stderr."
+)
 
 
 class Journey:
     def __init__(self, box: Sandbox, text: str | None) -> None:
         self.box = box
         self.text = text or SAMPLE
-        self.own_words = {} if text else OWN_WORDS
+        self.own_text = text or OWN_WORDS
+        self.wordings = {} if text else WORDINGS
         self.tell = Narrator()
-        self.audit = Audit()
+        self.audit = Findings()
+        self.recording = Recording(box)
 
     def run(self) -> bool:
         """Whether every promise was kept."""
@@ -33,13 +47,26 @@ class Journey:
         claude = "Claude is the real one" if self.box.claude.is_real else "Claude, Clerk and Stripe are stand-ins"
         database = " and a real PostgreSQL" if self.box.has_analytics else ""
         self.tell.note(f"The real handlers{database}, on two pretend AWS accounts. {claude}.")
-        for step in (self.sign_in, self.write, self.store, self.analyse, self.ask_for_deletion, self.erase):
-            step()
-        self.tell.heading("The promises, checked against every table, event, request and log line")
+        steps = (
+            self.sign_in,
+            self.write,
+            self.write_own_words,
+            self.store,
+            self.analyse,
+            self.ask_for_deletion,
+            self.erase,
+        )
+        for step in steps:
+            with self.recording.output():
+                step()
+            self.audit.search(self.recording.seen)
+            self.tell.flush()
+        self.tell.heading("The promises")
         for promise, faults in self.audit.faults.items():
             self.tell.verdict(promise, faults)
-        print()
-        self.tell.note('Next: pocketsoc demo --text "your own words", or pocketsoc serve to try it in a browser.')
+        self.tell.note(SEARCHED)
+        self.tell.heading('Next: pocketsoc demo --text "your own words", or pocketsoc serve to try it in a browser.')
+        self.tell.flush()
         return not any(self.audit.faults.values())
 
     def sign_in(self) -> None:
@@ -63,10 +90,12 @@ class Journey:
         [account] = self._items(seen, "account")
         self.tell.holds("Bridge", f"{' + '.join(self.identity)} = {slot['pseudoId']}")
         self.tell.holds("Store", f"{account['pk']}, plan {account['plan']}")
-        self.there_before = readings(seen)
+        self.there_before = readings([seen, opened(self.box), self.recording.seen])
 
     def write(self) -> None:
-        self.tell.step("She writes. Personal details are caught before Claude or the store sees them")
+        self.tell.step(
+            "In an abstracted thread, her details are replaced for good before Claude or the store sees them"
+        )
         self.person.consent("C")
         self.tell.holds("She types", self.text)
         answer = self.person.say(self.thread, self.text)
@@ -83,11 +112,42 @@ class Journey:
         self.audit.expect(received == self.kept, Promise.SCANNED, "Soc got other text than was stored")
         self.tell.holds("Claude got", received)
         self.tell.holds("Soc says", answer["reply"]["text"])
+        self.crisis = answer["crisis"]
+        feedback = {"messageId": answer["reply"]["id"], "comment": FEEDBACK.format(FEEDBACK_DETAIL)}
+        self.person.call("POST", f"/v1/threads/{self.thread}/feedback", feedback)
+        self._plant(Secret.DETAIL, FEEDBACK_DETAIL)
+        self._look()
+
+    def write_own_words(self) -> None:
+        self.tell.step("In an own-words thread, she keeps what she typed and Claude reads tokens")
+        if self.own_text == OWN_WORDS:
+            self.box.claude.next_replies.append(f"{MARK} {OWN_WORDS_REPLY}")
+            self.audit.planted[Secret.OWN_DETAIL] += OWN_DETAILS
+        else:  # The same details are now kept for her too.
+            details, self.audit.planted[Secret.DETAIL] = self.audit.planted[Secret.DETAIL], [FEEDBACK_DETAIL]
+            self.audit.planted[Secret.OWN_DETAIL] += set(details) - {FEEDBACK_DETAIL}
+        thread = self.person.new_thread(keepWords=True)
+        answer = self.person.say(thread, self.own_text)
+        message, reply = self.person.messages(thread)
+        received = self.box.claude.bodies()[-1]["messages"][-1]["content"]
+        self.tell.holds("She types", self.own_text)
+        self.tell.holds("Claude got", received)
+        self.tell.holds("It answers", reply["modelText"])
+        self.tell.holds("She reads", message["text"])
+        self.tell.holds("", reply["text"])
+        tokens = {each["with"] for each in message["replaced"] if each["with"] != REMOVED}
+        self.audit.planted[Secret.TOKEN_NUMBER] += tokens
+        self.audit.expect(message["text"] == self.own_text, Promise.JOURNAL, "she did not read her own words back")
+        unrestored = [token for token in tokens if token in reply["text"] and token not in self.own_text]
+        self.audit.expect(not unrestored, Promise.JOURNAL, "a token was left in Soc's reply")
+        if self.own_text == OWN_WORDS:
+            self.audit.expect(len(tokens) >= len(OWN_DETAILS), Promise.JOURNAL, "Claude cannot tell her people apart")
+        self.crisis |= answer["crisis"]
 
     def _confirm(self, card: dict[str, Any]) -> Any:
         suggested = self.person.call("POST", "/v1/cards/suggest", {"token": card["token"]})["items"]
         words = {
-            item["id"]: self.own_words.get(item["excerpt"], suggestion["abstraction"])
+            item["id"]: self.wordings.get(item["excerpt"], suggestion["abstraction"])
             for item, suggestion in zip(card["items"], suggested, strict=True)
         }
         for number, item in enumerate(card["items"]):
@@ -95,19 +155,26 @@ class Journey:
         items = [{"id": key, "abstraction": abstraction} for key, abstraction in words.items()]
         answer = self.person.call("POST", "/v1/cards/confirm", {"token": card["token"], "items": items})
 
-        expected = self.text
-        places = [(each["start"], each["end"], item["id"]) for item in card["items"] for each in item["occurrences"]]
-        for start, end, key in sorted(places, reverse=True):
-            expected = expected[:start] + words[key] + expected[end:]
-        self.audit.expect(answer["message"]["text"] == expected, Promise.SCANNED, "a flagged detail was kept")
+        unflagged = self.text
+        places = [(each["start"], each["end"]) for item in card["items"] for each in item["occurrences"]]
+        for start, end in sorted(places, reverse=True):
+            unflagged = f"{unflagged[:start]} {unflagged[end:]}"
+        allowed = " ".join([unflagged, *words.values()]).casefold()
+        stored = answer["message"]["text"].casefold()
+        kept = [
+            item
+            for item in card["items"]
+            if stands_in(item["excerpt"], stored) and not stands_in(item["excerpt"], allowed)
+        ]
+        self.audit.expect(not kept, Promise.SCANNED, "a flagged detail was kept")
         # Haiku has rightly seen what it found itself, so only a local finding must be nowhere.
         for detail in {span.excerpt(self.text) for span in Detector.from_env(self.box.settings).scan(self.text)}:
-            if not stands_in(detail, expected.casefold()):
+            if not stands_in(detail, allowed):
                 self._plant(Secret.DETAIL, detail)
         return answer
 
     def store(self) -> None:
-        self.tell.step("The message is sealed under her own key")
+        self.tell.step("Both kinds are sealed under her own key")
         seen = self._look()
         sealed = self._items(seen, "message#")[0]["sealed"]["text"]
         [keyring] = self._items(seen, "keyring", "keys")
@@ -115,7 +182,6 @@ class Journey:
         self.audit.expect(read_back == self.kept, Promise.SEALED, "the message did not read back as it was stored")
         self.tell.holds("Store", f"{sealed[:48]}... (AES-256-GCM)")
         self.tell.holds("Her key", f"{keyring['keys'][:48]}... (wrapped by KMS)")
-        self.tell.holds("She reads", read_back)
 
     def analyse(self) -> None:
         if not self.box.has_analytics:
@@ -130,8 +196,9 @@ class Journey:
             summary = f"{row['anon_user_id'][:12]}... tier {row['consent_tier']}, {row['word_count']} words"
             self.tell.holds("" if number else "Analytics", f"{summary}: {row['scrubbed_text'] or '(no text)'}")
         with_text = [row["consent_tier"] for row in rows if row["scrubbed_text"]]
-        self.audit.expect(set(with_text) == {"C"}, Promise.ANALYTICS, "text was not exported for tier C alone")
-        self.her_anon_id = rows[0]["anon_user_id"] if rows else ""
+        expected = set() if self.crisis else {"C"}  # Nothing from a crisis goes to analytics.
+        self.audit.expect(set(with_text) == expected, Promise.ANALYTICS, "text was not exported for tier C alone")
+        self.her_anon_id = next((row["anon_user_id"] for row in rows if row["consent_tier"] == "C"), "")
 
     def ask_for_deletion(self) -> None:
         self.tell.step("She asks for deletion and is suspended at once")
@@ -183,7 +250,7 @@ class Journey:
 
     def _look(self) -> dict[str, Any]:
         seen = xray(self.box)
-        self.audit.search(seen)
+        self.audit.search(seen | opened(self.box))
         return seen
 
     def _slot(self, seen: dict[str, Any]) -> Any:

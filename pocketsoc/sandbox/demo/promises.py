@@ -1,4 +1,4 @@
-"""The six promises, and what the demo has seen that breaks one."""
+"""The seven promises, and what the demo has seen that breaks one."""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -12,27 +12,33 @@ class Promise(StrEnum):
     IDENTITY = "Identity stays in the identity account"
     SCANNED = "No text reaches Soc or storage unscanned"
     SEALED = "Writing is stored only under its author's key"
-    LOGS = "Logs hold no text and no identity"
+    LOGS = "Logs and events hold no text and no identity"
     ANALYTICS = "Analytics holds no pseudoId, and text only by consent"
     ERASURE = "Erasure is complete, checked and provable"
+    JOURNAL = "Privacy does not spoil the journal"
 
 
-BY_HOLDER = {"logs": Promise.LOGS, "analytics": Promise.ANALYTICS}
+BY_HOLDER = {
+    **dict.fromkeys(("logs", "output", "step functions", "app events", "identity events"), Promise.LOGS),
+    **dict.fromkeys(("analytics", "corpus"), Promise.ANALYTICS),
+}
 BY_SECRET = {
     Secret.DETAIL: Promise.SCANNED,
+    Secret.OWN_DETAIL: Promise.SCANNED,
+    Secret.TOKEN_NUMBER: Promise.SEALED,
     Secret.WRITING: Promise.SEALED,
     Secret.SHARED_WRITING: Promise.SEALED,
     Secret.ERASED_ID: Promise.ERASURE,
 }
 
 
-class Audit:
+class Findings:
     def __init__(self) -> None:
         self.planted: dict[Secret, list[str]] = defaultdict(list)
         self.faults: dict[Promise, list[str]] = {promise: [] for promise in Promise}
 
-    def search(self, xray: Mapping[str, Any]) -> None:
-        for leak in find_leaks(xray, self.planted):
+    def search(self, seen: Mapping[str, Any]) -> None:
+        for leak in find_leaks(seen, self.planted):
             self.expect(False, _promise_broken_by(leak), str(leak))
 
     def expect(self, holds: bool, promise: Promise, otherwise: str) -> None:

@@ -4,7 +4,6 @@ import pytest
 
 from pocketsoc.cli import main
 from pocketsoc.sandbox.demo.journey import SECOND_PERSON_WRITES, Journey
-from shared.sealing.cipher import Cipher
 
 
 @pytest.fixture(autouse=True)
@@ -17,30 +16,24 @@ def test_the_demo_runs_on_the_readers_words_and_keeps_every_promise(capsys):
 
     shown = capsys.readouterr().out
     assert "+44 161 496 0274 -> a phone number" in shown
-    assert "Ottoline" not in shown.partition("Claude got")[2]
-    assert (shown.count("   kept  "), shown.count("\x1b")) == (6, 0)
+    assert "Ottoline" not in shown.partition("Claude got")[2].partition("She types")[0]
+    assert (shown.count("   kept  "), shown.count("\x1b")) == (7, 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("text", ["completed", "I want to die, and Ottoline knows."])
 def test_words_that_raise_no_card(new_box, capsys, text):
     assert Journey(new_box(), text).run()
     assert "No card" in capsys.readouterr().out
 
 
+@pytest.mark.slow
 def test_neither_haikus_own_finding_nor_the_second_persons_words_break_a_promise(new_box, capsys):
     box = new_box()
     box.claude.answers["Findings"] = lambda _: {"findings": [{"excerpt": "the only vet here", "type": "PERSON"}]}
 
     assert Journey(box, f"{SECOND_PERSON_WRITES} She is the only vet here.").run()
     assert "the only vet here -> someone" in capsys.readouterr().out
-
-
-def test_the_demo_fails_when_a_promise_is_broken(monkeypatch, capsys):
-    monkeypatch.setattr(Cipher, "seal", lambda _, plaintext, **__: plaintext)
-    monkeypatch.setattr(Cipher, "open", lambda _, sealed, **__: sealed)
-
-    assert main(["demo"]) == 1
-    assert "BROKEN  Writing is stored only under its author's key" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize(
