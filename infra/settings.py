@@ -81,6 +81,7 @@ class Models(Section):
     haiku: Code | None = None
     soc_system_prompt: str | None = None
     soc_context_tokens: PositiveInt | None = None
+    stand_ins: Literal["tokens", "names"] | None = None
     soc_input_usd_per_million: NonNegativeFloat | None = None
     soc_output_usd_per_million: NonNegativeFloat | None = None
     cache_conversations: bool | None = None

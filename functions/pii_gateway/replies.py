@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 
+from functions.pii_gateway.hidden_names import HiddenNames
 from functions.pii_gateway.prompt import Prompt, build_prompt
-from functions.pii_gateway.reply_stream import restoring
 from functions.pii_gateway.wiring import GatewayCall
 from shared.core.errors import Unavailable
 from shared.pii.merge import merge
@@ -86,16 +86,17 @@ def ask_soc(call: GatewayCall, thread: Thread, message: Message, history: Sequen
         prompt = build_prompt(
             vault, message, history, memory_lists, keep_words=thread.keep_words, shown_types=shown, budget=soc.budget
         )
+        names = HiddenNames(vault, prompt, stand_ins=soc.reads_stand_ins)
         try:
-            with restoring(prompt.tokens, pass_on if on_text else None) as on_piece:
-                text, usage, truncated = soc.reply(thread, prompt, deadline, on_piece)
+            with names.restoring(pass_on if on_text else None) as on_piece:
+                text, usage, truncated = soc.reply(thread, names.prompt, deadline, on_piece)
         except ClaudeFailed as failure:
             # A message that Claude refused earlier is still pending, and it would go on refusing every prompt with it.
             answered = [each for each in history if not each.reply_pending]
             if failure.reason is Failure.REFUSED and answered != history and not has_begun:
                 return ask(answered)
             raise Unavailable("model", crisis=message.crisis) from None
-        return Answer(prompt, _screened(call, text, prompt), usage, truncated)
+        return Answer(prompt, _screened(call, names.as_tokens(text), prompt), usage, truncated)
 
     return ask(list(history))
 

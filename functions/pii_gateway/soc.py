@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Literal
 
 from pydantic import BaseModel, NonNegativeFloat, PositiveInt
 
@@ -39,6 +40,7 @@ class SocSettings(Settings):
     soc_system_prompt: str = SOC_PROMPT
     assistants_file: Path | None = None
     soc_context_tokens: PositiveInt = 8_000
+    stand_ins: Literal["tokens", "names"] = "tokens"
     soc_input_usd_per_million: NonNegativeFloat = 3
     soc_output_usd_per_million: NonNegativeFloat = 15
 
@@ -62,6 +64,7 @@ class Soc:
     def __init__(self, claude: Claude | None, settings: SocSettings) -> None:
         self._configured_claude = claude
         self._settings = settings
+        self.reads_stand_ins = settings.stand_ins == "names"
         named = load_assistants(settings.assistants_file) if settings.assistants_file else {}
         self._assistants = {DEFAULT_ASSISTANT: Assistant(settings.soc_system_prompt), **named}
 

@@ -10,7 +10,7 @@ from shared.aws.dynamo import retry_conflicts
 from shared.core.errors import Problem
 from shared.core.ids import new_id
 from shared.screening.memory_fields import ScreenedProse
-from shared.screening.tokenise import tokens_in
+from shared.screening.tokenise import tokens_in, with_exact_tokens
 from shared.services.claude import ClaudeFailed, Failure, Turn
 from shared.store.account import ConsentTier
 from shared.store.conversations import Message, Role, Stage, Thread, ThreadStatus, ThreadType, Usage
@@ -128,11 +128,15 @@ def _record_of(call: GatewayCall, thread: Thread) -> Callable[[], list[Change]]:
         if failure.reason is Failure.REFUSED:  # It would refuse every time, and the thread could never be closed.
             return list
         raise
-    prose = {"title": written.title, "text": written.summary, "named_doors": written.named_doors}
+    tokens = tokens_in(read)
+    title, text, *doors = (
+        with_exact_tokens(each, tokens) for each in (written.title, written.summary, *written.named_doors)
+    )
+    prose = {"title": title, "text": text, "named_doors": doors}
     screened = ScreenedProse(call.deps.screener, vault, prose, deadline)
 
     def changes() -> list[Change]:
-        fields, with_it = screened.hidden(Surface.MEMORY, keep_words=thread.keep_words, read=tokens_in(read))
+        fields, with_it = screened.hidden(Surface.MEMORY, keep_words=thread.keep_words, read=tokens)
         now = vault.now()
         known = {"id": thread.id, "kind": MemoryKind.RECORD, "thread_id": thread.id, "provenance": provenance_of(read)}
         return [Memory.model_validate(known | fields | {"created_at": now, "updated_at": now}), *with_it]

@@ -17,7 +17,7 @@ from shared.core.log import log
 from shared.erasure.retention_markers import sweep_for_day
 from shared.screening.model_notes import LABELS_NOTE, TOKENS_NOTE
 from shared.screening.sanitize import screen_for_write
-from shared.screening.tokenise import hide_silently, tokens_in
+from shared.screening.tokenise import hide_silently, tokens_in, with_exact_tokens
 from shared.services.claude import Claude, ClaudeFailed, Failure
 from shared.store.account import AccountState
 from shared.store.conversations import Message, Thread
@@ -91,8 +91,9 @@ def _summary_of(deps: Deps, claude: Claude, vault: Vault, day: Day, deadline: De
         return []
     read = [message for messages in conversations.values() for message in messages]
     keep_words = any(thread.keep_words for thread in vault.get_many(Thread, map(Thread.key, conversations)))
-    screened = screen_for_write(deps.screener, vault, [text], deadline)
-    rewrite = hide_silently(vault, screened, keep_words=keep_words, read=tokens_in(read))
+    tokens = tokens_in(read)
+    screened = screen_for_write(deps.screener, vault, [with_exact_tokens(text, tokens)], deadline)
+    rewrite = hide_silently(vault, screened, keep_words=keep_words, read=tokens)
     summary = Memory(
         id=first_id_at(day.last_moment),
         kind=MemoryKind.SUMMARY,

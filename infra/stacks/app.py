@@ -51,6 +51,7 @@ class AppStack(PocketSocStack):
             + given(
                 SOC_SYSTEM_PROMPT=models.soc_system_prompt,
                 SOC_CONTEXT_TOKENS=models.soc_context_tokens,
+                STAND_INS=models.stand_ins,
                 SOC_INPUT_USD_PER_MILLION=models.soc_input_usd_per_million,
                 SOC_OUTPUT_USD_PER_MILLION=models.soc_output_usd_per_million,
                 CACHE_CONVERSATIONS=models.cache_conversations,

@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pocketsoc.sandbox.stand_ins.claude import whole_prompt
+from pocketsoc.sandbox.visitor import Visitor
 from shared.store.record import open_item
 from tests.functions.account.locks import least_kdf, lock, records, unlock, unzipped  # noqa: F401
 from tests.functions.pii_gateway.support import CLEAN, confirm, only_for, overloaded, post, texts
@@ -117,6 +118,47 @@ def test_a_typed_token_is_never_taken_for_a_real_one(box, person, thread):
     answer = person.say(thread, "Maria asked what [PERSON_1] means.")
 
     assert answer["reply"]["text"] == "Maria asked what [PERSON_1] means."
+
+
+@pytest.mark.parametrize(
+    ("written", "read"),
+    [
+        ("[Person 1] and <PERSON_2>", "Maria and Tobias"),
+        ("[**PERSON_1**]'s idea, or PERSON_2's?", "**Maria**'s idea, or Tobias's?"),
+    ],
+)
+def test_a_token_that_soc_respells_is_restored(box, person, thread, written, read):
+    box.claude.reply = lambda _: written
+
+    assert person.say(thread, ENTRY)["reply"]["text"] == read
+
+
+def test_soc_can_read_stand_in_names_while_tokens_are_stored(new_box):
+    person = Visitor(box := new_box(STAND_INS="names"))
+    box.claude.reply = lambda body: body["messages"][-1]["content"].upper().partition(", AND")[0]
+
+    answers = [person.say(person.new_thread(keepWords=True), ENTRY) for _ in range(2)]
+
+    first, second = (body["messages"][0]["content"] for body in box.claude.bodies())
+    assert first == second
+    assert re.match(r"(\w+) rang from \w+\. I trust \1 more than (?!\1)\w+, and", first)
+    assert not re.search("Maria|Lisbon|Tobias", first)
+    assert answers[0]["message"]["modelText"] == AS_SOC_READS
+    assert answers[0]["reply"]["text"] == "Maria RANG FROM Lisbon. I TRUST Maria MORE THAN Tobias"
+
+
+def test_a_days_summary_keeps_its_names_for_the_person_and_its_tokens_for_soc(box, person, thread):
+    person.say(thread, ENTRY)
+    lists = {"emotions": [], "themes": [], "concerns": [], "what_helped": []}
+    box.claude.answers["DaySummary"] = lambda _: {"overview": "They trust [PERSON_1].", **lists}
+    box.advance(days=1)
+    box.run_job("summaries")
+
+    person.say(person.new_thread(keepWords=True), "Maria again.")
+
+    assert [each["text"] for each in person.everything("/v1/summaries")] == ["They trust Maria."]
+    assert '"daysAgo":1,"text":"They trust [PERSON_1]."' in last_prompt(box)
+    assert "Maria" not in repr(box.claude.bodies("DaySummary"))
 
 
 def test_a_card_comes_only_when_asked_for_and_describes_or_dismisses_a_token(box, person, thread):
