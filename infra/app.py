@@ -36,5 +36,5 @@ def build(app: App, settings: DeploySettings) -> None:
     if settings.analytics.enabled:
         analytics = AnalyticsStack(app, names.ANALYTICS_STACK, settings, data)
         # When analytics is turned on, erasure must have begun to wait for it before the ETL exports anything.
-        analytics.add_dependency(working)
+        analytics.add_stack_dependency(working)
     MonitoringStack(app, names.MONITORING_STACK, settings, data, working, analytics)

@@ -24,7 +24,8 @@ def run_journey(box):
     authors = [author(box, THEMED[number % len(THEMED)]) for number in range(K_PEOPLE)]
     _run_every_job(box, days=2)
     person.call("GET", "/v1/summaries")
-    _operate(box)
+    if box.has_analytics:
+        _operate(box)
     person.call("PUT", "/v1/account/retention", {"conversationDays": 5, "applyToExisting": True})
     _attach(authors[0], authors[0].thread)
     authors[0].call("DELETE", f"/v1/threads/{authors[0].thread}")

@@ -25,13 +25,17 @@ SELDOM_USED = {
 }
 
 
-@pytest.fixture(scope="module")
-def journey():
-    with Sandbox() as box:
+def recorded_journey(settings=None):
+    with Sandbox(settings) as box:
         calls = []
         box.aws_watchers.append(calls.append)
         run_journey(box)
         return SimpleNamespace(box=box, calls=calls, requests=logged(box, "request"), lines=list(box.logs.lines))
+
+
+@pytest.fixture(scope="module")
+def journey():
+    return recorded_journey()
 
 
 def asks_of(journey, policies):
@@ -60,6 +64,13 @@ def test_every_call_is_allowed(journey, policies, evaluator):
     assert refused(asks, policies, evaluator) == set()
     actions = {(ask.action, ask.via) for ask in asks}
     assert {("dynamodb:ConditionCheckItem", ""), ("kms:Decrypt", "dynamodb"), ("kms:GenerateDataKey", "s3")} <= actions
+
+
+def test_the_core_alone_serves_the_whole_journey_with_its_own_roles(core, evaluator):
+    journey, policies = recorded_journey({"POCKETSOC_ANALYTICS_ENABLED": "false"}), Policies(core)
+    assert {call.function for call in journey.calls} == {function.name for function in core.each("Lambda::Function")}
+    assert [line for line in journey.lines if '"ERROR"' in line or "erasure_waiting" in line] == []
+    assert refused(asks_of(journey, policies), policies, evaluator) == set()
 
 
 @pytest.mark.parametrize(
