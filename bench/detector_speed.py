@@ -13,6 +13,7 @@ from shared.pii.detector import Detector
 from training.samples import FOLDER, read_jsonl
 
 ROUNDS = 5
+BATCH = 32
 _SCAN = [sys.executable, "-c", "from pocketsoc.cli import main; raise SystemExit(main())", "scan", "-", "--json"]
 
 
@@ -58,13 +59,17 @@ def report_throughput(detector: Detector, texts: list[str]) -> None:
     from bench.detector_presidio import presidio  # Late, or a forked `scan` would count spaCy's memory as its own.
 
     baseline, words = presidio(), sum(len(text.split()) for text in texts)
-    seconds = cpu_seconds(
-        {
-            "PocketSoc, a message a call": lambda: [detector.scan(text) for text in texts],
-            "Presidio, a message a call": lambda: [baseline([text]) for text in texts],
-            "Presidio, batches of 32": lambda: baseline(texts),
-        }
-    )
+    jobs: dict[str, Callable[[list[str]], object]] = {
+        "PocketSoc, a message a call": lambda batch: [detector.scan(text) for text in batch],
+        "Presidio, a message a call": lambda batch: [baseline([text]) for text in batch],
+        "Presidio, batches of 32": baseline,
+    }
+    # Short turns, since a shared processor's speed changes from one second to the next.
+    turns = [
+        cpu_seconds({name: partial(job, texts[start : start + BATCH]) for name, job in jobs.items()})
+        for start in range(0, len(texts), BATCH)
+    ]
+    seconds = {name: sum(turn[name] for turn in turns) for name in jobs}
     ours = next(iter(seconds.values()))
     for name, taken in seconds.items():
         print(f"{name:<30}{words / taken:>7,.0f} words per CPU second, {taken / ours:.1f} times our CPU time")
