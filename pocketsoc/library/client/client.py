@@ -94,13 +94,14 @@ class Client(Connection):
         *,
         known: Sequence[str | shapes.Known] = (),
         bucket: Sequence[Literal["AMOUNT", "DATE"]] = (),
+        stand_ins: Literal["tokens", "names"] | None = None,
     ) -> shapes.Scrubbed:
         """`known` values are hidden even if not detected; a string among them is a person's name."""
         if isinstance(known, str):
             raise TypeError("known takes a list")
         entities = [{"value": each} if isinstance(each, str) else each for each in known]
         listed = [texts] if isinstance(texts, str) else texts
-        body = {"texts": listed, "map": scrub_map, "known": entities, "bucket": bucket}
+        body = _given(texts=listed, map=scrub_map, known=entities, bucket=bucket, standIns=stand_ins)
         return cast(shapes.Scrubbed, self.request("POST", "/v1/scrub", body))
 
     @overload
@@ -134,13 +135,13 @@ class Client(Connection):
 
     def set_retention(
         self, *, conversation_days: int | None = None, summary_days: int | None = None, apply_to_existing: bool = False
-    ) -> shapes.Retention:
+    ) -> shapes.ChangedRetention:
         body = {
             "conversationDays": conversation_days,
             "summaryDays": summary_days,
             "applyToExisting": apply_to_existing,
         }
-        return cast(shapes.Retention, self.request("PUT", "/v1/account/retention", body))
+        return cast(shapes.ChangedRetention, self.request("PUT", "/v1/account/retention", body))
 
     def lock_state(self) -> shapes.LockState:
         return cast(shapes.LockState, self.request("GET", "/v1/account/lock"))
@@ -163,6 +164,17 @@ class Client(Connection):
         """End every unlock token, on every device."""
         self._unlock_token = None
         self.request("DELETE", "/v1/account/unlock")
+
+    def lock_reset(self) -> shapes.LockReset:
+        """Show a pending one wherever the passphrase is asked for."""
+        return cast(shapes.LockReset, self.request("GET", "/v1/account/lock/reset"))
+
+    def request_lock_reset(self) -> shapes.LockReset:
+        """After seven days, all locked content is discarded and the lock is removed."""
+        return cast(shapes.LockReset, self.request("POST", "/v1/account/lock/reset"))
+
+    def cancel_lock_reset(self) -> None:
+        self.request("DELETE", "/v1/account/lock/reset")
 
     def export_files(self, passphrase: str | None = None) -> Iterator[shapes.ExportFile]:
         """The export as one file, or as several if it is large. Each is fetched when it is reached."""

@@ -23,6 +23,10 @@ class Thread(TypedDict):
     type: ThreadType
     stage: Literal["opening", "exploring", "deepening", "closing"]
     status: Literal["active", "completed"]
+    keepWords: bool
+    assistant: str
+    crisis: bool
+    crisisUntil: str | None
     messageCount: int
     createdAt: str
     updatedAt: str
@@ -34,8 +38,27 @@ class Turn(TypedDict):
     text: str
 
 
-class Message(Turn):
+class Hidden(TypedDict):
+    start: int
+    end: int
+    type: str
+
+
+Replaced = TypedDict("Replaced", {"start": int, "end": int, "type": str, "with": str})
+
+
+class ScannedText(TypedDict):
+    """`replaced` gives places in `modelText`. With own words, `hidden` gives the same details' places in `text`."""
+
+    text: str
+    modelText: str
+    replaced: list[Replaced]
+    hidden: list[Hidden]
+
+
+class Message(ScannedText):
     id: str
+    role: Role
     threadId: str
     createdAt: str
     expiresAt: str | None
@@ -43,6 +66,7 @@ class Message(Turn):
     entityTypes: list[str]
     attachmentIds: list[str]
     replyPending: bool
+    truncated: bool
 
 
 class Answered(TypedDict):
@@ -82,6 +106,7 @@ class CardItem(Occurrence):
 class Card(TypedDict):
     token: str
     expiresIn: int
+    keepWords: bool
     items: list[CardItem]
 
 
@@ -117,9 +142,9 @@ class NewMemory(TypedDict):
     keepWords: NotRequired[bool]
 
 
-class Memory(TypedDict):
+class Memory(ScannedText):
     id: str
-    text: str
+    keepWords: bool
     title: str | None
     namedDoors: list[str] | None
     documents: list[str] | None
@@ -169,6 +194,16 @@ class Retention(TypedDict):
     conversationDays: int
     summaryDays: int
     applying: bool
+
+
+class ChangedRetention(Retention):
+    entriesKeepingEarlierDate: int
+
+
+class LockReset(TypedDict):
+    state: Literal["none", "waiting", "discarding"]
+    requestedAt: str | None
+    discardAfter: str | None
 
 
 class Deletion(TypedDict):

@@ -35,23 +35,51 @@ export interface Thread {
   type: ThreadType;
   stage: "opening" | "exploring" | "deepening" | "closing";
   status: "active" | "completed";
+  keepWords: boolean;
+  assistant: string;
+  /** Show where to get help while this is true. */
+  crisis: boolean;
+  crisisUntil: string | null;
   messageCount: number;
   createdAt: string;
   updatedAt: string;
   expiresAt: string | null;
 }
 
-export interface Message {
+export interface Hidden {
+  start: number;
+  end: number;
+  type: EntityType;
+}
+
+export interface Replaced extends Hidden {
+  /** The token or wording that stands there. */
+  with: string;
+}
+
+export interface ScannedText {
+  /** What the person reads: with own words, exactly what was written. */
+  text: string;
+  /** The scanned copy, from which prompts are built. */
+  modelText: string;
+  /** Where details were replaced in `modelText`. */
+  replaced: Replaced[];
+  /** With own words, where those details stand in `text`. */
+  hidden: Hidden[];
+}
+
+export interface Message extends ScannedText {
   id: string;
   threadId: string;
   role: Role;
-  text: string;
   createdAt: string;
   expiresAt: string | null;
   preScreened: boolean;
   entityTypes: EntityType[];
   attachmentIds: string[];
   replyPending: boolean;
+  /** A reply that reached its token limit. */
+  truncated: boolean;
 }
 
 export interface Answered {
@@ -83,7 +111,7 @@ export interface CardItem {
 export interface Card {
   token: string;
   expiresIn: number;
-  keepWords?: boolean;
+  keepWords: boolean;
   items: CardItem[];
 }
 
@@ -109,9 +137,9 @@ export interface NewMemory {
   keepWords?: boolean;
 }
 
-export interface Memory {
+export interface Memory extends ScannedText {
   id: string;
-  text: string;
+  keepWords: boolean;
   title: string | null;
   namedDoors: string[] | null;
   documents: string[] | null;
@@ -134,6 +162,8 @@ export interface ScrubOptions {
   known?: (string | { value: string; type?: EntityType; aliases?: string[] })[];
   /** Blurred for good, as "about $5M" or "Q1". */
   bucket?: ("AMOUNT" | "DATE")[];
+  /** "names" puts plausible other names in place of tokens. */
+  standIns?: "tokens" | "names";
 }
 
 export interface Sharing {
@@ -161,6 +191,17 @@ export interface Retention {
   conversationDays: number;
   summaryDays: number;
   applying: boolean;
+}
+
+export interface ChangedRetention extends Retention {
+  /** Stored entries that will still end sooner than the new limits. `applyToExisting` keeps them. */
+  entriesKeepingEarlierDate: number;
+}
+
+export interface LockReset {
+  state: "none" | "waiting" | "discarding";
+  requestedAt: string | null;
+  discardAfter: string | null;
 }
 
 export interface Deletion {

@@ -143,9 +143,9 @@ export class Client {
   }
 
   /** @type {(texts: string | string[], map?: string, options?: api.ScrubOptions) => Promise<api.Scrubbed>} */
-  scrub(texts, map, { known, bucket } = {}) {
+  scrub(texts, map, { known, bucket, standIns } = {}) {
     const entities = known?.map((each) => (typeof each === "string" ? { value: each } : each));
-    return this.request("POST", "/v1/scrub", { texts: [texts].flat(), map, known: entities, bucket });
+    return this.request("POST", "/v1/scrub", { texts: [texts].flat(), map, known: entities, bucket, standIns });
   }
 
   /**
@@ -189,7 +189,7 @@ export class Client {
     return this.request("GET", "/v1/account/retention");
   }
 
-  /** @type {(limits: { conversationDays?: number, summaryDays?: number, applyToExisting?: boolean }) => Promise<api.Retention>} */
+  /** @type {(limits: { conversationDays?: number, summaryDays?: number, applyToExisting?: boolean }) => Promise<api.ChangedRetention>} */
   setRetention(limits) {
     return this.request("PUT", "/v1/account/retention", limits);
   }
@@ -228,6 +228,21 @@ export class Client {
   async relock() {
     this.#connection.unlockToken = undefined;
     await this.request("DELETE", "/v1/account/unlock");
+  }
+
+  /** @returns {Promise<api.LockReset>} Show a pending one wherever the passphrase is asked for. */
+  lockReset() {
+    return this.request("GET", "/v1/account/lock/reset");
+  }
+
+  /** @returns {Promise<api.LockReset>} After seven days, all locked content is discarded and the lock is removed. */
+  requestLockReset() {
+    return this.request("POST", "/v1/account/lock/reset");
+  }
+
+  /** @returns {Promise<void>} */
+  cancelLockReset() {
+    return this.request("DELETE", "/v1/account/lock/reset");
   }
 
   /**

@@ -133,11 +133,13 @@ export const textToResend = (draft) => joined(draft.keepWords ? draft.pieces : r
 export function decisions(draft) {
   return draft.items
     .filter((item) => !item.neverSend)
-    .flatMap(/** @returns {Decision[]} */ ({ id, kept, wording }) => {
-      if (kept) return [{ id, dismiss: true }];
-      if (wording.trim()) return [{ id, abstraction: wording.trim() }];
-      return draft.keepWords ? [] : [{ id, hide: true }];
-    });
+    .flatMap(
+      /** @returns {Decision[]} */ ({ id, kept, wording }) => {
+        if (kept) return [{ id, dismiss: true }];
+        if (wording.trim()) return [{ id, abstraction: wording.trim() }];
+        return draft.keepWords ? [] : [{ id, hide: true }];
+      },
+    );
 }
 
 /**

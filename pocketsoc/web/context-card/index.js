@@ -228,4 +228,5 @@ export class ContextCard extends BaseElement {
 /** @param {Draft} draft */
 const keptIn = (draft) => draft.items.filter((item) => item.kept).map((item) => item.excerpt);
 
-if (globalThis.customElements && !customElements.get("context-card")) customElements.define("context-card", ContextCard);
+if (globalThis.customElements && !customElements.get("context-card"))
+  customElements.define("context-card", ContextCard);

@@ -27,7 +27,7 @@ export class ItemRow {
     this.box = element("input", { type: "checkbox", "aria-label": words.keepNamed(item.excerpt) });
     const type = element("span", { id: `type-${item.id}`, class: "type" }, words.types[item.type] ?? item.type);
     const answer = item.neverSend
-      ? [element("p", { class: "never" }, words.neverSend)]
+      ? [element("p", { class: "never" }, keepWords ? words.neverShared : words.neverSend)]
       : [this.field, element("label", {}, this.box, words.keep), this.fault];
     this.root = element("li", { part: "item" }, element("p", {}, type, element("bdi", {}, item.excerpt)), ...answer);
     this.box.addEventListener("click", (event) => {

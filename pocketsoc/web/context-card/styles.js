@@ -53,7 +53,9 @@ styles?.replaceSync?.(`
   mark.open { background: none; text-decoration: underline dotted var(--_accent) 2px; text-underline-offset: .2em; }
 
   /* However long the list is, the button that sends stays in view. */
-  .footer { position: sticky; bottom: 0; margin-block: -.6em; padding-block: .6em; background: var(--_background); }
+  .footer { position: sticky; bottom: 0; margin-bottom: -.6em; padding-block: .6em; background: var(--_background);
+    border-top: 1px solid var(--_line); }
+  .for-all span { align-self: center; font-weight: 600; margin-inline-end: auto; }
   input { scroll-margin-block: 2em 7em; }
   .actions, .for-all { display: flex; flex-wrap: wrap; gap: .5em; }
   button { padding-inline: .9em; background: none; border: 1px solid var(--_line); cursor: pointer; }
@@ -73,7 +75,8 @@ styles?.replaceSync?.(`
     li > input, .never, .fault { grid-column: 1 / -1; }
     li > input:disabled { display: none; }
     li:has(.never) { margin-top: .5em; }
-    button { flex: 1 1 auto; min-height: 2.75em; padding-inline: .45em; font-size: .88em; }
+    button { min-height: 2.75em; padding-inline: .6em; font-size: .88em; line-height: 1.15; }
+    .actions button { flex: 1 1 0; }
     .type { display: inline; margin-inline-end: .6em; }
   }
 `);

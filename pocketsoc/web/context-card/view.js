@@ -28,10 +28,12 @@ export class CardForm {
     this.#forAll = element(
       "div",
       { class: "for-all" },
+      element("span", {}, words.count(draft.items.length)),
       button(words.hideAll, on.hideAll, { part: "button" }),
       button(words.keepAll, on.keepAll, { part: "button" }),
     );
-    const [intro, preview] = draft.keepWords ? [words.describeIntro, words.describePreview] : [words.intro, words.preview];
+    const intro = draft.keepWords ? words.describeIntro : words.intro;
+    const preview = draft.keepWords ? words.describePreview : words.preview;
     const remembered = element("p", { class: "note" }, words.remembered);
     remembered.hidden = draft.items.every((item) => item.neverSend);
     this.root = element(

@@ -84,7 +84,7 @@ export declare class Client {
     /** @type {(kind: api.MemoryKind | "summaries") => AsyncGenerator<api.Memory, void>} Newest first. */
     memories(kind: "summaries" | api.MemoryKind): AsyncGenerator<api.Memory, void, any>;
     /** @type {(texts: string | string[], map?: string, options?: api.ScrubOptions) => Promise<api.Scrubbed>} */
-    scrub(texts: string | string[], map: string | undefined, { known, bucket }?: api.ScrubOptions | undefined): Promise<api.Scrubbed>;
+    scrub(texts: string | string[], map: string | undefined, { known, bucket, standIns }?: api.ScrubOptions | undefined): Promise<api.Scrubbed>;
     /**
      * One text gives one text, and a list gives a list.
      * @template {string | string[]} T
@@ -106,12 +106,12 @@ export declare class Client {
     setConsent(tier: api.ConsentTier, version: string): Promise<api.Consent>;
     /** @returns {Promise<api.Retention>} */
     retention(): Promise<api.Retention>;
-    /** @type {(limits: { conversationDays?: number, summaryDays?: number, applyToExisting?: boolean }) => Promise<api.Retention>} */
+    /** @type {(limits: { conversationDays?: number, summaryDays?: number, applyToExisting?: boolean }) => Promise<api.ChangedRetention>} */
     setRetention(limits: {
         conversationDays?: number;
         summaryDays?: number;
         applyToExisting?: boolean;
-    }): Promise<api.Retention>;
+    }): Promise<api.ChangedRetention>;
     /** @returns {Promise<api.LockState>} */
     lockState(): Promise<api.LockState>;
     /**
@@ -133,6 +133,12 @@ export declare class Client {
     unlock(passphrase: string): Promise<void>;
     /** Ends every unlock token, on every device. */
     relock(): Promise<void>;
+    /** @returns {Promise<api.LockReset>} Show a pending one wherever the passphrase is asked for. */
+    lockReset(): Promise<api.LockReset>;
+    /** @returns {Promise<api.LockReset>} After seven days, all locked content is discarded and the lock is removed. */
+    requestLockReset(): Promise<api.LockReset>;
+    /** @returns {Promise<void>} */
+    cancelLockReset(): Promise<void>;
     /**
      * The export as one file, or as several if it is large. Each is fetched when it is reached.
      * @param {string} [passphrase] Encrypts them.

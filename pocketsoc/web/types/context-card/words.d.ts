@@ -11,6 +11,8 @@ export declare const words: {
     keepNamed: (excerpt: string) => string;
     neverSend: string;
     remembered: string;
+    /** @param {number} count */
+    count: (count: number) => string;
     keepAll: string;
     hideAll: string;
     allKept: string;
@@ -21,6 +23,7 @@ export declare const words: {
     /** @param {string} excerpt */
     describe: (excerpt: string) => string;
     describeExample: string;
+    neverShared: string;
     save: string;
     confirm: string;
     retry: string;
