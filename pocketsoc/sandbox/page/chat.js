@@ -1,182 +1,212 @@
-import { ApiError } from "../client/index.js";
-import { element } from "../context-card/dom.js";
 import { ContextCard } from "../context-card/index.js";
-import { act, byId, hasCode, onSubmit, tab } from "./shell.js";
+import { Composer } from "./composer.js";
+import { dayView, messageView, pendingView, recordView } from "./messages.js";
+import { act, announce, byId, dayOf, hasCode, onSubmit, tab } from "./shell.js";
+import { noteCard, noteMessage, noteNotPrivate, noteShared } from "./sought.js";
+import { showSupportFor, trustThreads } from "./support.js";
+import { all, journalThreads } from "./threads.js";
 
-/** @import { Answered, Card, Message } from "../client/api.js" */
+/** @import { EntityType, Memory, Message, Sent, Thread } from "../client/api.js" */
 
-const STAND_IN_MARK = "[stand-in reply] ";
-const EXAMPLE = "My sister Maria moved to Lisbon, and I still have not told her that I started sertraline.";
+/** In place of a thread's id until the first message makes the thread. */
+const NEW = "new";
 
+/** The open thread: its messages, its cards and the composer. */
 export class Chat {
-  /** What the live view searches for. Flagged details are kept in memory only. */
-  entered = { words: /** @type {Set<string>} */ (new Set()), details: /** @type {Set<string>} */ (new Set()) };
   #client;
-  /** @type {HTMLTextAreaElement} */
-  #text = byId("text");
-  /** @type {HTMLElement} */
-  #stream = byId("stream");
-  /** @type {Set<ContextCard>} */
-  #cards = new Set();
-  /** @type {{ text: string, key: string } | undefined} Sending the same text again after a failure reuses its key. */
-  #attempt;
+  #composer = new Composer();
+  /** @type {Thread[]} */
+  #threads = [];
+  /** @type {Message[]} */
+  #messages = [];
+  /** @type {Memory | undefined} */
+  #record;
+  /** @type {EntityType[]} */
+  #shared = [];
 
   /** @param {import("../client/index.js").Client} client */
   constructor(client) {
     this.#client = client;
-    this.#text.value = tab.get("typing");
-    if (tab.get("sendKey")) this.#attempt = { text: this.#text.value, key: tab.get("sendKey") };
-    // Unscanned text is in storage only between leaving the page and coming back to it.
-    addEventListener("pagehide", () => {
-      tab.set("typing", this.#text.value);
-      tab.set("sendKey", this.#attempt?.text === this.#text.value ? this.#attempt.key : "");
+    this.#restoreCards();
+    onSubmit("composer", (_, pressed) => this.#send(pressed?.id !== "save"));
+    byId("finish").addEventListener("click", () => act(byId("finish"), () => this.#finish()));
+    byId("new-thread").addEventListener("click", () => this.#startAnew());
+    byId("keep-words").addEventListener("change", () => {
+      tab.set("abstracted", byId("keep-words").checked ? "" : "yes");
+      this.#startAnew();
     });
-    addEventListener("pageshow", () => tab.set("typing", ""));
-    for (const card of ContextCard.restore(client, tab.get("threadId"))) this.#addCard(card);
-    onSubmit("composer", () => this.#send());
-    byId("example").addEventListener("click", () => this.#giveBack(EXAMPLE));
-    this.#text.addEventListener("keydown", (event) => {
-      if (event.key !== "Enter" || event.shiftKey || event.isComposing) return;
-      event.preventDefault();
-      this.#text.form?.requestSubmit();
+    const cards = /** @type {HTMLElement} */ (byId("cards"));
+    cards.addEventListener("context-edit", ({ detail }) => this.#composer.giveBack(detail.text));
+    cards.addEventListener("context-text", ({ detail }) => this.#showPending(pendingView("assistant", detail.text)));
+    cards.addEventListener("context-error", ({ detail }) => {
+      this.#showPending();
+      announce(detail.error);
+    });
+    cards.addEventListener("context-saved", ({ detail, target }) => {
+      noteNotPrivate(detail.kept);
+      if (cards.matches(":focus-within")) this.#composer.focus();
+      /** @type {Element} */ (target).remove();
+      act(null, async () => (detail.answer ? this.#showSent(detail.answer) : this.load()));
     });
   }
 
   get hasUnsent() {
-    return this.#cards.size > 0 || Boolean(this.#text.value.trim());
+    return byId("cards").children.length > 0 || Boolean(this.#composer.text.trim());
   }
 
-  /** Brings the stream in line with the store: retention may have removed messages, or the whole thread. */
+  get #thread() {
+    return this.#threads.find(({ id }) => id === tab.get("threadId"));
+  }
+
+  /** @param {string} threadId */
+  open(threadId) {
+    tab.set("threadId", threadId);
+    this.#messages = [];
+    this.#record = undefined;
+    this.#restoreCards();
+    this.#draw();
+  }
+
+  /** Brings the page in line with the store: retention may have removed messages, or the whole thread. */
   async load() {
-    const stored = await this.#storedMessages();
-    const ids = new Set(stored.map((message) => message.id));
-    for (const shown of this.#stream.querySelectorAll(".message")) if (!ids.has(shown.id)) shown.remove();
-    if (!stored.length) for (const rest of [...this.#stream.children]) if (!this.#isOpen(rest)) rest.remove();
-    const firstOpen = [...this.#stream.children].find((child) => this.#isOpen(child)) ?? null;
-    for (const message of stored) if (!byId(message.id)) this.#stream.insertBefore(this.#bubble(message), firstOpen);
+    const [threads, { types }] = await Promise.all([journalThreads(this.#client), this.#client.sharing()]);
+    [this.#threads, this.#shared] = [threads, types];
+    if (!tab.get("threadId")) this.open(threads[0]?.status === "active" ? threads[0].id : NEW);
+    const thread = this.#thread;
+    if (!thread) return this.#leaveThread();
+    const messages = await all(this.#client.messages(thread.id));
+    const records = thread.status === "completed" ? await all(this.#client.memories("records")) : [];
+    if (thread.id !== tab.get("threadId")) return; // Another was opened meanwhile.
+    [this.#messages, this.#record] = [messages, records.find(({ threadId }) => threadId === thread.id)];
+    this.#draw();
+  }
+
+  /** Takes what is stored off the page, and leaves what is unsent. */
+  hideWriting() {
+    this.#messages = [];
+    for (const id of ["stream", "thread-list"]) byId(id).replaceChildren();
   }
 
   clear() {
-    this.#text.value = "";
-    this.#attempt = undefined;
-    this.#cards.clear();
-    this.#stream.replaceChildren();
+    this.hideWriting();
+    this.#composer.clear();
+    byId("cards").replaceChildren();
   }
 
-  /** @param {Element} child */
-  #isOpen(child) {
-    return child instanceof ContextCard && this.#cards.has(child);
+  scrollToEnd() {
+    byId("scroller").scrollTop = byId("scroller").scrollHeight;
   }
 
-  async #storedMessages() {
-    const messages = [];
-    try {
-      if (!tab.get("threadId")) {
-        const { value: latest } = await this.#client.threads().next();
-        if (latest?.status !== "active" || latest.type !== "standard") return [];
-        tab.set("threadId", latest.id);
-      }
-      for await (const message of this.#client.messages(tab.get("threadId"))) messages.push(message);
-    } catch (error) {
-      if (!hasCode(error, "not_found")) throw error;
-      this.#leaveThread();
-    }
-    return messages;
+  #startAnew() {
+    this.open(NEW);
+    this.#composer.focus();
+  }
+
+  #restoreCards() {
+    byId("cards").replaceChildren(...ContextCard.restore(this.#client, tab.get("threadId")));
   }
 
   #leaveThread() {
-    tab.set("threadId", "");
-    for (const card of this.#cards) card.edit();
+    for (const card of [...byId("cards").children]) card.edit();
+    this.open(NEW);
   }
 
-  async #send() {
-    const text = this.#text.value;
+  /** @param {boolean} reply */
+  async #send(reply) {
+    const { text } = this.#composer;
     if (!text.trim()) return;
-    if (this.#attempt?.text !== text) this.#attempt = { text, key: crypto.randomUUID() };
-    const idempotencyKey = this.#attempt.key;
-    this.#text.readOnly = true;
+    this.#composer.frozen = true;
     try {
-      if (!tab.get("threadId")) tab.set("threadId", (await this.#client.createThread()).id);
-      const result = await this.#client.send(tab.get("threadId"), text, { idempotencyKey });
-      this.#text.value = "";
-      this.#attempt = undefined;
-      if (result.status === "card") this.#ask(text, result.card);
-      else this.#showAnswer(result);
+      const thread = this.#thread ?? (await this.#createThread());
+      const onPii = thread.keepWords && byId("review").checked ? "card" : undefined;
+      const idempotencyKey = this.#composer.idempotencyKey(thread.id, reply, onPii);
+      const onText = (/** @type {string} */ soFar) => {
+        if (thread.id === tab.get("threadId"))
+          this.#showPending(pendingView("user", text), pendingView("assistant", soFar));
+      };
+      const result = await this.#client.send(thread.id, text, { reply, onPii, idempotencyKey, onText });
+      this.#composer.clear();
+      if (result.status !== "card") return this.#showSent(result);
+      noteCard(text, result.card);
+      const card = new ContextCard().open(this.#client, { threadId: thread.id, text, card: result.card, reply });
+      if (thread.id !== tab.get("threadId")) return; // Its draft is kept, and opens with its thread.
+      byId("cards").append(card);
+      card.focus();
+      card.scrollIntoView({ block: "start" });
     } catch (error) {
-      if (error instanceof ApiError && error.problem.crisis) this.#showSupport();
+      this.#showPending();
       if (!hasCode(error, "not_found", "thread_completed")) throw error;
-      this.#attempt = undefined;
+      announce(error);
       this.#leaveThread();
-      byId("trouble").textContent = "That conversation has ended. Send again to start a new one.";
+      byId("trouble").textContent = "That thread has ended. Send again to start a new one.";
     } finally {
-      this.#text.readOnly = false;
+      this.#composer.frozen = false;
     }
   }
 
-  /** @type {(text: string, card: Card) => void} */
-  #ask(text, card) {
-    for (const item of card.items) this.entered.details.add(item.excerpt);
-    // The second scan reads the rest of the message before the card is confirmed, and the live view should say so.
-    const rest = card.items.reduce((parts, item) => parts.flatMap((part) => part.split(item.excerpt)), [text]);
-    for (const part of rest) if (part.trim().includes(" ")) this.entered.words.add(part.trim());
-    const opened = new ContextCard().open(this.#client, { threadId: tab.get("threadId"), text, card });
-    this.#addCard(opened);
-    opened.focus();
-    opened.scrollIntoView({ block: "nearest" });
+  async #createThread() {
+    const thread = await this.#client.createThread({ keepWords: !tab.get("abstracted") });
+    this.#threads.unshift(thread);
+    this.open(thread.id);
+    return thread;
   }
 
-  /** @param {ContextCard} card */
-  #addCard(card) {
-    this.#cards.add(card);
-    this.#stream.append(card);
-    card.addEventListener("context-edit", (event) => {
-      this.#cards.delete(card);
-      this.#giveBack(/** @type {CustomEvent} */ (event).detail.text);
-    });
-    card.addEventListener("context-saved", (event) => {
-      const { answer, kept } = /** @type {CustomEvent} */ (event).detail;
-      this.#cards.delete(card);
-      for (const excerpt of kept) this.entered.details.delete(excerpt);
-      if (card.matches(":focus-within")) this.#text.focus();
-      this.#stream.append(card);
-      act(null, async () => (answer ? this.#showAnswer(answer) : this.load()));
-    });
+  async #finish() {
+    await this.#client.completeThread(tab.get("threadId"));
+    await this.load();
+    this.scrollToEnd();
+    byId("new-thread").focus();
   }
 
-  /** @param {string} text */
-  #giveBack(text) {
-    this.#text.value = [text, this.#text.value].filter(Boolean).join("\n\n");
-    this.#text.focus();
-  }
-
-  /** @param {Answered} answer */
-  #showAnswer({ message, reply, crisis }) {
-    for (const each of [message, reply]) {
-      byId(each.id)?.remove();
-      this.#stream.append(this.#bubble(each));
+  /** @param {Sent} sent */
+  #showSent(sent) {
+    const added = sent.status === "answered" ? [sent.message, sent.reply] : [sent.message];
+    for (const thread of this.#threads) if (thread.id === sent.message.threadId) thread.crisis = sent.crisis;
+    if (sent.message.threadId === tab.get("threadId")) {
+      this.#messages = [...this.#messages.filter(({ id }) => !added.some((each) => each.id === id)), ...added];
     }
-    if (crisis) this.#showSupport();
-    else byId(reply.id).scrollIntoView({ block: "nearest" });
+    trustThreads();
+    this.#draw();
+    this.scrollToEnd();
   }
 
-  /** There is one such note, and it moves down. It takes no focus and blocks nothing. */
-  #showSupport() {
-    const note = this.#stream.querySelector(".crisis") ?? byId("crisis").content.firstElementChild.cloneNode(true);
-    this.#stream.append(note);
-    note.scrollIntoView({ block: "nearest" });
+  /** @param {...Element} views */
+  #showPending(...views) {
+    byId("pending").replaceChildren(...views);
+    if (views.length) this.scrollToEnd();
   }
 
-  /** @param {Message} message */
-  #bubble({ id, role, text, entityTypes, replyPending }) {
-    const standIn = role === "assistant" && text.startsWith(STAND_IN_MARK);
-    const author = role === "user" ? "You" : standIn ? "Soc · stand-in reply" : "Soc";
-    const notes = [role === "user" && entityTypes.length && "details replaced", replyPending && "no reply came"];
-    if (role === "user") this.entered.words.add(text);
-    return element(
-      "div",
-      { id, class: `message ${role}` },
-      element("p", { class: "small" }, [author, ...notes].filter(Boolean).join(" · ")),
-      element("p", { class: "words", dir: "auto" }, standIn ? text.slice(STAND_IN_MARK.length) : text),
-    );
+  #draw() {
+    const thread = this.#thread;
+    const keepWords = thread?.keepWords ?? !tab.get("abstracted");
+    byId("chat").classList.toggle("abstracted", !keepWords);
+    byId("keep-words").checked = keepWords;
+    byId("composer").hidden = thread?.status === "completed";
+    byId("finished").hidden = thread?.status !== "completed";
+    byId("finish").hidden = thread?.status !== "active" || !this.#messages.length;
+    byId("new-thread").hidden = !thread;
+    showSupportFor(this.#threads);
+
+    /** @type {EntityType[]} */
+    const shared = thread?.crisis ? [...this.#shared, "MEDICAL"] : this.#shared;
+    noteShared(shared);
+    this.#messages.forEach(noteMessage);
+    const views = this.#messages.flatMap((message, index, messages) => {
+      const startsDay = !index || dayOf(messages[index - 1].createdAt) !== dayOf(message.createdAt);
+      return [...(startsDay ? [dayView(message)] : []), messageView(message, shared)];
+    });
+    this.#showPending();
+    replaceChanged(byId("stream"), this.#record ? [...views, recordView(this.#record)] : views);
   }
+}
+
+/**
+ * The stream is a live region, so a screen reader would read out again whatever is replaced.
+ * @type {(parent: Element, children: Element[]) => void}
+ */
+function replaceChanged(parent, children) {
+  const changed = children.findIndex((child, index) => !child.isEqualNode(parent.children[index] ?? null));
+  const same = changed < 0 ? children.length : changed;
+  for (const old of [...parent.children].slice(same)) old.remove();
+  parent.append(...children.slice(same));
 }

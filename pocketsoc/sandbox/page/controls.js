@@ -2,6 +2,7 @@
 
 import { element } from "../context-card/dom.js";
 import { act, byId, dayOf, sandbox } from "./shell.js";
+import { trustThreads } from "./support.js";
 
 /** @param {() => Promise<unknown>} signInAgain */
 export function startControls(signInAgain) {
@@ -25,6 +26,8 @@ async function describeSandbox() {
   byId("model-note").textContent = realClaude
     ? "Replies come from the real Claude, so text leaves this machine."
     : "Replies come from a stand-in, not from Claude.";
+  for (const button of byId("controls").querySelectorAll("[data-job]"))
+    if (!jobs.includes(button.dataset.job)) button.remove();
   const others = jobs.filter((job) => !byId("controls").querySelector(`[data-job="${job}"]`));
   byId("other-jobs").append(
     ...others.map((job) => element("button", { type: "button", "data-job": job }, `Run ${job}`)),
@@ -34,6 +37,7 @@ async function describeSandbox() {
 /** @param {number} advanceDays */
 async function moveClock(advanceDays) {
   const { now } = await sandbox("clock", { advanceDays });
+  trustThreads();
   return `It is now ${dayOf(now)}. Jobs run only when you start them.`;
 }
 

@@ -1,6 +1,6 @@
 /** Searches the x-ray for one person. No verdict is fixed in advance: a leak would show. */
 
-/** @typedef {{ name: string, userId: string, pseudoId: string, words: Set<string>, details: Set<string> }} Sought */
+/** @typedef {{ name: string, userId: string, pseudoId: string, words: Set<string>, details: Set<string>, keptDetails: boolean }} Sought */
 /** @typedef {{ label: string, kind: "found" | "sealed" | "leak" | "absent" }} Verdict */
 /** @typedef {[field: string, value: string]} Value */
 
@@ -18,7 +18,7 @@ const NOTHING_SOUGHT = { label: "–", kind: "absent" };
  * @param {string} holder
  * @param {Sought} sought
  */
-export function verdicts(xray, holder, { name, userId, pseudoId, words, details }) {
+export function verdicts(xray, holder, { name, userId, pseudoId, words, details, keptDetails }) {
   const values = [...valuesIn(xray[holder], "")];
   /** @type {(needles: Iterable<string>, label: string, expectedIn: string[]) => Verdict} */
   const search = (needles, label, expectedIn) => {
@@ -29,11 +29,13 @@ export function verdicts(xray, holder, { name, userId, pseudoId, words, details 
       : ABSENT;
   };
   const inClear = search(words, "Readable", ["model", "analytics"]);
+  const leaked = search(details, "Yes", []);
+  const sealedToo = keptDetails && holder === "app" && leaked.kind === "absent";
   return [
     search([name, userId], "Yes", ["identity", "clerk"]),
     search([pseudoId], "Yes", ["identity", "app"]),
     inClear.kind === "absent" ? (otherForm(xray, holder, pseudoId) ?? inClear) : inClear,
-    search(details, "Yes", []),
+    sealedToo ? (otherForm(xray, holder, pseudoId) ?? leaked) : leaked,
   ];
 }
 

@@ -4,6 +4,7 @@ import { element } from "../context-card/dom.js";
 import { verdicts } from "./findings.js";
 import { SAMPLES } from "./samples.js";
 import { byId, dayOf, explain, sandbox, tab } from "./shell.js";
+import { sought } from "./sought.js";
 
 const POLL_SECONDS = 10;
 const QUOTED_CHARACTERS = 110;
@@ -18,8 +19,7 @@ const NAMES = {
   stripe: "Sent to Stripe",
 };
 
-/** @param {{ words: Set<string>, details: Set<string> }} entered */
-export function startLiveView(entered) {
+export function startLiveView() {
   const panels = Object.keys(SAMPLES).map(panel);
   let reading = false;
   let stale = false;
@@ -30,13 +30,13 @@ export function startLiveView(entered) {
     reading = true;
     try {
       const [xray, { now }] = await Promise.all([sandbox("xray"), sandbox("status")]);
-      const sought = { ...entered, name: tab.get("name"), userId: tab.get("userId"), pseudoId: tab.get("pseudoId") };
+      const person = { ...sought(), name: tab.get("name"), userId: tab.get("userId"), pseudoId: tab.get("pseudoId") };
       update(byId("now"), dayOf(now));
       update(
         byId("matrix"),
-        ...Object.keys({ ...NAMES, ...xray }).map((holder) => row(holder, verdicts(xray, holder, sought))),
+        ...Object.keys({ ...NAMES, ...xray }).map((holder) => row(holder, verdicts(xray, holder, person))),
       );
-      for (const draw of panels) draw(xray, sought.pseudoId);
+      for (const draw of panels) draw(xray, person.pseudoId);
     } catch (error) {
       update(byId("now"), `unknown. ${explain(error)}`);
     }

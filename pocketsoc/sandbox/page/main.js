@@ -5,26 +5,30 @@ import { forgetDrafts } from "../context-card/index.js";
 import { Chat } from "./chat.js";
 import { startControls } from "./controls.js";
 import { startLiveView } from "./live-view.js";
+import { loadLock, loadReset, showLock, startLock } from "./lock.js";
 import { loadPrivacy, startPrivacy } from "./privacy.js";
 import { act, byId, dayOf, hasCode, onSubmit, sandbox, tab } from "./shell.js";
+import { loadThreads } from "./threads.js";
 
 const client = new Client({
   bridgeUrl: "/bridge",
   appUrl: "/app",
+  streamUrl: "/stream",
   getClerkToken: async () => (await sandbox("sign-in", { userId: tab.get("userId") })).clerkToken,
 });
 const chat = new Chat(client);
+const TABS = ["chat", "threads", "privacy"];
 let screen = "";
 
-/** @param {"sign-in" | "chat" | "privacy" | "suspended" | "erased"} name */
+/** @param {"sign-in" | "chat" | "threads" | "privacy" | "unlock" | "suspended" | "erased"} name */
 function show(name) {
   screen = name;
   for (const each of document.querySelectorAll(".screen")) each.toggleAttribute("hidden", each.id !== name);
   byId("app-bar").hidden = name === "sign-in";
   byId("who").textContent = tab.get("name");
-  for (const each of ["chat", "privacy"]) {
+  for (const each of TABS) {
     byId(`show-${each}`).ariaPressed = String(each === name);
-    byId(`show-${each}`).hidden = name !== "chat" && name !== "privacy";
+    byId(`show-${each}`).hidden = !TABS.includes(name);
   }
 }
 
@@ -40,11 +44,35 @@ async function enter() {
   }
   const deletion = await client.deletion();
   if (deletion.state !== "active") return showSuspended(deletion);
+  if ((await client.lockState()).needsUnlock) return showLocked();
   await chat.load();
-  if (screen !== "privacy" && screen !== "chat") {
-    show("chat");
-    byId("stream").lastElementChild?.scrollIntoView({ block: "nearest" });
-  }
+  if (screen === "threads") await showThreads();
+  if (TABS.includes(screen)) return;
+  show("chat");
+  chat.scrollToEnd();
+  byId("text").focus();
+}
+
+async function showLocked() {
+  chat.hideWriting();
+  showLock(true);
+  await loadReset(client);
+  show("unlock");
+  byId("locked").elements.passphrase.focus();
+}
+
+async function showChat() {
+  await chat.load();
+  show("chat");
+  chat.scrollToEnd();
+}
+
+async function showThreads() {
+  await loadThreads(client, (threadId) => {
+    chat.open(threadId);
+    act(null, () => showChat().then(() => byId("show-chat").focus()));
+  });
+  show("threads");
 }
 
 /** @param {import("../client/api.js").Deletion} deletion */
@@ -91,7 +119,6 @@ onSubmit("sign-in", async ({ name }) => {
   tab.set("name", typed);
   tab.set("userId", userId);
   await enter();
-  byId("text").focus();
 });
 onSubmit("deletion", async () => {
   const deletion = await client.requestDeletion();
@@ -104,14 +131,11 @@ onClick("cancel-deletion", async () => {
   await client.cancelDeletion();
   tab.set("receiptCode", "");
   await enter();
-  byId("text").focus();
 });
-onClick("show-chat", async () => {
-  show("chat");
-  await chat.load();
-});
+onClick("show-chat", showChat);
+onClick("show-threads", showThreads);
 onClick("show-privacy", async () => {
-  await loadPrivacy(client);
+  await Promise.all([loadPrivacy(client), loadLock(client)]);
   show("privacy");
 });
 onClick("sign-out", async () => {
@@ -120,6 +144,7 @@ onClick("sign-out", async () => {
 addEventListener("account-changed", () => act(null, enter));
 
 startPrivacy(client);
+startLock(client, enter);
 startControls(enter);
-startLiveView(chat.entered);
+startLiveView();
 act(null, enter);

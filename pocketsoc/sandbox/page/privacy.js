@@ -1,9 +1,13 @@
-/** The privacy settings: consent, retention and export. */
+/** The privacy settings: what Soc may read, consent, retention and export. */
 
 import { element } from "../context-card/dom.js";
+import { words } from "../context-card/index.js";
 import { byId, onSubmit } from "./shell.js";
 
 /** @import { Client } from "../client/index.js" */
+
+/** @type {import("../client/api.js").EntityType[]} */
+const SHAREABLE = ["MEDICAL", "AGE", "DATE", "AMOUNT", "RELIGION", "POLITICAL", "LOCATION", "ORGANIZATION", "PERSON"];
 
 let versionShown = "";
 
@@ -12,7 +16,12 @@ let versionShown = "";
  * @param {Client} client
  */
 export async function loadPrivacy(client) {
-  const [consent, retention] = await Promise.all([client.consent(), client.retention()]);
+  const [consent, retention, { types }] = await Promise.all([client.consent(), client.retention(), client.sharing()]);
+  const boxes = [...new Set([...SHAREABLE, ...types])].map((type) => {
+    const box = element("input", { type: "checkbox", value: type, ...(types.includes(type) && { checked: "" }) });
+    return element("label", {}, box, words.types[type]);
+  });
+  byId("shared-types").replaceChildren(...boxes);
   versionShown = consent.currentVersion;
   byId("consent").elements.tier.value = consent.tier;
   byId("retention").elements.conversationDays.value = retention.conversationDays;
@@ -22,6 +31,13 @@ export async function loadPrivacy(client) {
 
 /** @param {Client} client */
 export function startPrivacy(client) {
+  onSubmit("sharing", async () => {
+    const { types } = await client.setSharing(
+      [...byId("shared-types").querySelectorAll(":checked")].map((box) => box.value),
+    );
+    return `Saved. Soc reads ${types.length ? "the ticked kinds as you write them" : "none of these"}.`;
+  });
+
   onSubmit("consent", async ({ tier }) => {
     const chosen = /** @type {import("../client/api.js").ConsentTier} */ (tier.value);
     return `Saved. You are on level ${(await client.setConsent(chosen, versionShown)).tier}.`;
@@ -34,6 +50,9 @@ export function startPrivacy(client) {
       applyToExisting: applyToExisting.checked,
     });
     applyToExisting.checked = false;
+    if (saved.entriesKeepingEarlierDate) {
+      return `Saved. Stored entries that will still go sooner: ${saved.entriesKeepingEarlierDate}. Tick the box to keep them.`;
+    }
     return saved.applying ? "Saved, and being applied to what is stored." : "Saved.";
   });
 

@@ -7,7 +7,10 @@ const PREFIX = "pocketsoc-page:";
 /** @type {(id: string) => any} */
 export const byId = (id) => document.getElementById(id);
 
-/** @typedef {"name" | "userId" | "pseudoId" | "threadId" | "receiptCode" | "typing" | "sendKey"} Remembered */
+/**
+ * @typedef {"name" | "userId" | "pseudoId" | "threadId" | "receiptCode" | "typing" | "sendKey" | "abstracted"
+ *   | "support" | "everShared"} Remembered
+ */
 export const tab = {
   /** @param {Remembered} key */
   get: (key) => sessionStorage.getItem(PREFIX + key) ?? "",
@@ -36,7 +39,20 @@ export function explain(error) {
 }
 
 /** @param {string} moment */
-export const dayOf = (moment) => new Date(moment).toLocaleDateString("en-GB", { dateStyle: "long", timeZone: "UTC" });
+export const dayOf = (moment) => new Date(moment).toLocaleDateString("en-GB", { dateStyle: "long" });
+
+/** @param {string} moment */
+export const timeOf = (moment) => new Date(moment).toLocaleTimeString("en-GB", { timeStyle: "short" });
+
+/**
+ * Tells the rest of the page what a refusal says about the person or the account.
+ * @param {unknown} error
+ */
+export function announce(error) {
+  if (error instanceof ApiError && error.problem.crisis) dispatchEvent(new Event("refused-in-crisis"));
+  if (hasCode(error, "account_suspended", "account_locked", "person_changed"))
+    dispatchEvent(new Event("account-changed"));
+}
 
 /**
  * Runs what a control does, one run at a time, then tells the page that the sandbox may have changed.
@@ -54,7 +70,7 @@ export async function act(control, action, outlet = byId("trouble")) {
   } catch (error) {
     outlet.textContent = explain(error);
     outlet.classList.add("failed");
-    if (hasCode(error, "account_suspended", "person_changed")) dispatchEvent(new Event("account-changed"));
+    announce(error);
   } finally {
     control?.removeAttribute("aria-disabled");
     dispatchEvent(new Event("sandbox-changed"));
@@ -62,18 +78,19 @@ export async function act(control, action, outlet = byId("trouble")) {
 }
 
 /**
- * @param {string} id Of a form with one button.
- * @param {(fields: Record<string, HTMLInputElement>) => Promise<string | void>} action May return news for its status line.
+ * @param {string} id Of a form. Its first submit button is marked busy.
+ * @param {(fields: Record<string, HTMLInputElement>, pressed: Element | null) => Promise<string | void>} action
+ *   May return news for the form's status line.
  */
 export function onSubmit(id, action) {
   const form = byId(id);
   const status = form.querySelector("[role=status]") ?? undefined;
-  form.addEventListener("submit", (/** @type {Event} */ event) => {
+  form.addEventListener("submit", (/** @type {SubmitEvent} */ event) => {
     event.preventDefault();
     const run = async () => {
-      const news = await action(form.elements);
+      const news = await action(form.elements, event.submitter);
       if (news) status?.append(news);
     };
-    act(form.querySelector("button"), run, status);
+    act(form.querySelector("button:not([type=button])"), run, status);
   });
 }

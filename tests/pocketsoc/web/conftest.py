@@ -5,6 +5,7 @@ import pytest
 
 from pocketsoc.sandbox.parts.page import HEADERS
 from shared.http.response import Response
+from tests.pocketsoc.web.drivers import JavaScriptDriver, PythonDriver
 from tests.pocketsoc.web.wire import Wire
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
@@ -68,3 +69,16 @@ def tab(_tab, box):
 @pytest.fixture
 def wire(box, monkeypatch):
     return Wire(box, monkeypatch)
+
+
+@pytest.fixture(params=["python", "javascript"])
+def new_client(request, box):
+    if request.param == "python":
+        return lambda **options: PythonDriver(box, **options)
+    tab = request.getfixturevalue("tab")
+    return lambda **options: JavaScriptDriver(box, tab, **options)
+
+
+@pytest.fixture
+def client(new_client):
+    return new_client(max_wait_seconds=0.01)

@@ -5,6 +5,7 @@ import uuid
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+import pytest
 from pydantic.alias_generators import to_camel
 
 from pocketsoc import ApiError, Client
@@ -27,7 +28,7 @@ class PythonDriver:
         self.user = uuid.uuid4().hex
         self.minutes_since_verified = 0
         self.box = box
-        urls = {"bridge_url": f"{box.url}/bridge", "app_url": f"{box.url}/app"}
+        urls = {f"{name}_url": f"{box.url}/{name}" for name in ("bridge", "app", "stream")}
         self.start(urls | options)
 
     def clerk_token(self):
@@ -46,6 +47,11 @@ class PythonDriver:
             raise Failed(error.code, error.status, error.retry_after, error.idempotency_key, everything) from None
         except ValueError as error:
             raise Failed("misuse", everything=repr(error)) from None
+
+    def streamed(self, *call, fail=False):
+        """The result, and each text that the callback got. With `fail`, the callback raises."""
+        shown = []
+        return self(*call, on_text=(lambda _: int("no number")) if fail else shown.append), shown
 
     def at_once(self, count, method):
         at_once(count, lambda _: self(method))
@@ -67,6 +73,9 @@ class JavaScriptDriver(PythonDriver):
         try {
             const bytes = async (blob) => [...new Uint8Array(await blob.arrayBuffer())];
             const blobs = given.map((each) => (each?.blob ? new Blob([new Uint8Array(each.blob)], each) : each));
+            window.shown = [];
+            const callbacks = { record: (text) => shown.push(text), fail: () => null.property };
+            if (blobs.at(-1)?.onText) blobs.at(-1).onText = callbacks[blobs.at(-1).onText];
             let result = await client[method](...blobs);
             if (result instanceof Blob) return { bytes: await bytes(result) };
             if (result?.[Symbol.asyncIterator]) result = await Array.fromAsync(result);
@@ -94,6 +103,9 @@ class JavaScriptDriver(PythonDriver):
             raise Failed(*outcome["error"])
         return bytes(outcome["bytes"]) if "bytes" in outcome else outcome["result"]
 
+    def streamed(self, *call, fail=False):
+        return self(*call, on_text="fail" if fail else "record"), self.tab.evaluate("shown")
+
     def at_once(self, count, method):
         self.tab.evaluate(
             "([length, name]) => Promise.all(Array.from({ length }, () => client[name]()))", [count, method]
@@ -104,6 +116,12 @@ class JavaScriptDriver(PythonDriver):
 
     def attach(self, path, content):
         return self("request", "POST", path, {"blob": list(content), "type": "image/png"})
+
+
+def failure(client, *call, **options):
+    with pytest.raises(Failed) as caught:
+        client(*call, **options)
+    return caught.value
 
 
 def _camel(options):

@@ -8,31 +8,12 @@ from functions.account import export_archive
 from pocketsoc.operator.exports.unlocking import Decrypter
 from pocketsoc.operator.exports.unpacking import unpack
 from shared.http.response import Response
-from tests.pocketsoc.web.drivers import Failed, JavaScriptDriver, PythonDriver
+from tests.pocketsoc.web.drivers import failure
 from tests.pocketsoc.web.manual import ROOT, example
 from tests.pocketsoc.web.wire import answer_is_lost, problem
 
 TEXT = "I feel calmer than I expected."
 PASSPHRASE = "a long quiet walk by the river"
-
-
-@pytest.fixture(params=["python", "javascript"])
-def new_client(request, box):
-    if request.param == "python":
-        return lambda **options: PythonDriver(box, **options)
-    tab = request.getfixturevalue("tab")
-    return lambda **options: JavaScriptDriver(box, tab, **options)
-
-
-@pytest.fixture
-def client(new_client):
-    return new_client(max_wait_seconds=0.01)
-
-
-def failure(client, *call, **options):
-    with pytest.raises(Failed) as caught:
-        client(*call, **options)
-    return caught.value
 
 
 def test_every_method_reaches_its_route_with_the_right_credential(client, wire):
@@ -193,6 +174,9 @@ def test_a_locked_account_is_exported_in_parts_once_unlocked(client, monkeypatch
 
     client("relock")
     assert failure(client, "memories", "roots").code == "account_locked"
+    assert client("request_lock_reset")["state"] == "waiting"
+    client("cancel_lock_reset")
+    assert client("lock_reset")["state"] == "none"
     client("remove_lock", recovery_code=recovery_code)
     assert len(client("memories", "roots")) == 1
 

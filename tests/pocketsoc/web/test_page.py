@@ -1,57 +1,14 @@
 import json
 import re
-import uuid
 import zipfile
-from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
 
+from tests.pocketsoc.web.page import Page
 from tests.pocketsoc.web.wire import problem
 
-CONTRAST = Path(__file__).with_name("contrast.js").read_text(encoding="utf-8")
 DETAIL = "maria@example.com"
-
-
-class Page:
-    def __init__(self, box, tab):
-        self.tab = tab
-        self.composer = tab.get_by_role("textbox", name="Message")
-        self.card = tab.get_by_role("form", name="Context Card")
-        self.log = tab.get_by_role("log", name="Conversation")
-        tab.goto(box.url)
-        tab.get_by_role("textbox", name="Your name").fill(f"Zoë O'{uuid.uuid4().hex[:6]}")
-        tab.keyboard.press("Enter")
-        expect(self.composer).to_be_focused()
-
-    def press(self, name):
-        """A busy button ignores a press, and Playwright does not wait for that to pass."""
-        self.tab.get_by_role("button", name=name, exact=True, disabled=False).press("Enter")
-
-    def say(self, text):
-        self.composer.fill(text)
-        self.composer.press("Enter")
-
-    def shows(self, text):
-        """Fails if two elements have the text, since the test could then be waiting for the wrong one."""
-        expect(self.tab.get_by_text(text)).to_be_visible()
-
-    def holds(self, holder, *verdicts):
-        row = self.tab.get_by_role("row").filter(has=self.tab.get_by_role("rowheader", name=holder, exact=True))
-        expect(row.get_by_role("cell")).to_have_text(list(verdicts))
-
-    def is_legible(self):
-        """Dark on a phone, then light on a desktop."""
-        for scheme, width in (("dark", 320), ("light", 1280)):
-            self.tab.emulate_media(color_scheme=scheme)
-            self.tab.set_viewport_size({"width": width, "height": 800})
-            ratios = self.tab.evaluate(CONTRAST)
-            assert len(ratios) > 40
-            assert [text for text, ratio in ratios if ratio < 4.5] == []
-            too_wide = "(all) => all.filter((e) => e.scrollWidth > e.clientWidth).map((e) => e.id || e.tagName)"
-            assert self.tab.locator("html, .screen, #scroller").evaluate_all(too_wide) == []
-        unnamed = r"- (button|textbox|checkbox|radio|spinbutton|link)\b(?! \")"
-        assert re.findall(unnamed, self.tab.locator("body").aria_snapshot()) == []
 
 
 @pytest.fixture
@@ -70,6 +27,7 @@ def test_only_the_web_files_are_served_and_under_a_strict_policy(person):
 def test_a_conversation_and_who_holds_what(page, tab, box):
     page.shows("Replies come from a stand-in, not from Claude.")
     page.shows("All data is gone when the sandbox stops.")
+    page.own_words.uncheck()
     page.say(f"I wrote <b>again</b> to {DETAIL} and heard nothing.")
     expect(tab.get_by_role("textbox", name=DETAIL)).to_be_focused()
     page.holds("Claude", "No", "No", "Readable", "No")  # The second scan has read the rest.
@@ -102,14 +60,16 @@ def test_a_crisis_shows_support_even_when_soc_cannot_answer(page, tab, wire):
 
     tab.reload()
     expect(page.composer).to_have_value(text)
-    page.press("Send")
     expect(support).to_be_visible()
+    page.press("Send")
+    expect(page.log).to_contain_text(text)
     first, second = (seen.headers["idempotency-key"] for seen in wire.to("/messages") if seen.body)
     assert first == second
     assert "end it all" not in tab.evaluate("JSON.stringify(sessionStorage)")
 
 
 def test_a_draft_goes_back_to_the_composer_when_its_thread_has_expired(page, tab, box):
+    page.own_words.uncheck()
     page.say(f"Ask {DETAIL} about it.")
     expect(page.card).to_be_visible()
     box.advance(days=91)
@@ -123,22 +83,23 @@ def test_a_draft_goes_back_to_the_composer_when_its_thread_has_expired(page, tab
     assert tab.evaluate("sessionStorage.length") == 0
 
 
+@pytest.mark.slow
 def test_settings_export_and_erasure(page, tab, wire):
     page.press("Privacy")
     expect(tab.get_by_role("radio", checked=True)).to_have_accessible_name(re.compile("^A · Counts only"))
     tab.get_by_role("radio", name="Mood labels").press("Space")
     assert wire.to("PUT /app/v1/account/consent") == []
-    page.press("Save sharing")
+    page.press("Save level")
     page.shows("You are on level B.")
     tab.get_by_role("spinbutton", name="Conversations").fill("45")
     page.press("Save limits")
     expect(tab.get_by_role("form", name="How long").get_by_role("status")).to_have_text("Saved.")
 
-    tab.get_by_label("Passphrase").fill("short")
+    tab.get_by_label("Passphrase (optional").fill("short")
     page.press("Export my data")
     page.shows("at least 12 characters")
     page.is_legible()
-    tab.get_by_label("Passphrase").clear()
+    tab.get_by_label("Passphrase (optional").clear()
     with tab.expect_download() as download:
         page.press("Export my data")
     with zipfile.ZipFile(download.value.path()) as archive:
@@ -154,8 +115,7 @@ def test_settings_export_and_erasure(page, tab, wire):
     expect(page.composer).to_be_focused()
     page.press("Privacy")
     delete()
-    page.press("+31 days")
-    page.shows("It is now")
+    page.move_clock("+31 days")
     page.press("Run erasure")
     expect(tab.get_by_role("group", name="Receipt")).to_contain_text('"identity": "forgotten"')
     page.holds("Bridge", "No", "Yes", "–", "–")  # noqa: RUF001

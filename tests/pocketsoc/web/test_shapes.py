@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from functions.account.api import consent, deletion, fetch_receipt, retention
+from functions.account.api import consent, deletion, fetch_receipt, lock, lock_reset, retention, sharing
 from functions.bridge.api import sessions
 from functions.pii_gateway import views
 from functions.pii_gateway.api import messages, scrub, threads
@@ -22,6 +22,11 @@ MODELS = {
     "Thread": threads.ThreadView,
     "Message": views.MessageView,
     "Answered": messages.Answered,
+    "Saved": messages.Saved,
+    "Hidden": views.Hidden,
+    "Replaced": views.Replaced,
+    "Sharing": sharing.SharedTypes,
+    "LockState": lock.LockState,
     "Flagged": messages.Flagged,
     "Card": messages.ContextCard,
     "CardItem": messages.CardItem,
@@ -30,16 +35,23 @@ MODELS = {
     "Scrubbed": scrub.Scrubbed,
     "Consent": consent.ConsentView,
     "Retention": retention.RetentionView,
+    "ChangedRetention": retention.ChangedRetention,
+    "LockReset": lock_reset.LockResetState,
     "Deletion": deletion.DeletionView,
     "Receipt": fetch_receipt.SignedReceipt,
 }
 
 
+def declared_fields(name):
+    pattern = rf"^export interface {name} (?:extends (\w+) )?{{\n(.*?)^}}"
+    [(parent, body)] = re.findall(pattern, DECLARED, re.DOTALL | re.MULTILINE)
+    return set(re.findall(r"^  (\w+):", body, re.MULTILINE)) | (declared_fields(parent) if parent else set())
+
+
 @pytest.mark.parametrize("name", MODELS)
 def test_both_clients_declare_the_fields_that_the_api_sends(name):
     sent = set(MODELS[name].model_json_schema(mode="serialization")["properties"])
-    [interface] = re.findall(rf"^export interface {name} {{\n(.*?)^}}", DECLARED, re.DOTALL | re.MULTILINE)
-    assert set(re.findall(r"^  (\w+):", interface, re.MULTILINE)) == sent
+    assert declared_fields(name) == sent
     assert set(getattr(shapes, name).__annotations__) == sent
 
 

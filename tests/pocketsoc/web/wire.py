@@ -1,8 +1,11 @@
 import json
+import threading
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 from shared.core.errors import Problem
 from shared.http.response import Response
+from shared.http.streaming import StreamedResponse
 
 
 def problem(status, code, **extra):
@@ -12,6 +15,18 @@ def problem(status, code, **extra):
 def answer_is_lost(carry_out):
     carry_out()
     return Response(504, b'{"message": "Endpoint request timed out"}')
+
+
+def edited(edit):
+    """Carries a streamed request out, and sends what `edit` makes of its events."""
+
+    def answer(carry_out):
+        streamed = carry_out()
+        if not isinstance(streamed, StreamedResponse):
+            return streamed
+        return StreamedResponse(200, chunks=(chunk for chunk in edit(list(streamed.chunks))))
+
+    return answer
 
 
 @dataclass
@@ -36,6 +51,22 @@ class Wire:
     def script(self, ending, *answers):
         """An answer is a response, or a function that is handed the means to carry the request out."""
         self._scripts[ending] = list(answers)
+
+    @contextmanager
+    def holding_back_the_result(self):
+        """The next streamed message gives its deltas, and its result only when the block ends."""
+        released = threading.Event()
+
+        def held(events):
+            yield from events[:-1]
+            released.wait()
+            yield events[-1]
+
+        self.script("/messages", edited(held))
+        try:
+            yield
+        finally:
+            released.set()
 
     def to(self, ending):
         return [request for request in self.seen if request.route.endswith(ending)]
