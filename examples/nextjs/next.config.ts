@@ -1,0 +1,6 @@
+import type { NextConfig } from "next";
+
+export default {
+  // The repository around this folder has a lock file too, which Next.js would take for the app's root.
+  turbopack: { root: import.meta.dirname },
+} satisfies NextConfig;
