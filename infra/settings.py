@@ -123,6 +123,7 @@ class Schedules(Section):
 
     bridge: a.Schedule = "rate(5 minutes)"
     holds: a.Schedule = "rate(5 minutes)"
+    keys: a.Schedule = "rate(5 minutes)"
     deletion: a.Schedule = "cron(0 3 * * ? *)"
     retention: a.Schedule = "rate(1 hour)"
     summaries: a.Schedule = "cron(15 0-5 * * ? *)"

@@ -46,6 +46,7 @@ class AnalyticsStack(PocketSocStack):
         data, online = self._data, self._network.online
         needs = (
             data.store(records=READ, keys=QUERY)
+            + data.shapes(UNWRAP)
             + data.releases.to(buckets.PUT)
             + self.database.as_user("pocketsoc_releases")
             + (data.claude if online else Need())

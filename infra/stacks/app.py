@@ -18,7 +18,7 @@ from infra.parts.streaming import give_assistants, serve_streams
 from infra.parts.tables import DELETE, GET, PUT, QUERY, READ_WRITE
 from infra.settings import DeploySettings
 from infra.stacks.base import PocketSocStack
-from infra.stacks.data import UNWRAP, WRAP, DataStack
+from infra.stacks.data import ENCRYPT, UNWRAP, WRAP, DataStack
 
 CLASSIFIER_MEMORY = 2_048
 """Lambda gives a whole processor from 1,769 MB."""
@@ -96,6 +96,7 @@ class AppStack(PocketSocStack):
             + self._access
             + self._bridge
             + self._receipts.publish
+            + data.shapes(ENCRYPT)
             + data.convex
         )
         account = Function(
@@ -103,6 +104,7 @@ class AppStack(PocketSocStack):
         )
         self.api.serve(account_handler.ROUTES, account)
         account.runs_job("holds")
+        account.runs_job("keys")
         deliver(data.bus, account, failed, self.settings)
         return account
 
@@ -139,6 +141,7 @@ class AppStack(PocketSocStack):
         needs = (
             data.store(records=READ_WRITE, keys=GET + PUT, keyrings=[UNWRAP])
             + data.corpus(buckets.PUT, WRAP)
+            + data.shapes(ENCRYPT)
             + data.claude
             + data.detector
             + given(CORPUS_REVIEW_RATE=self.settings.corpus.review_rate)

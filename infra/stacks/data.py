@@ -20,7 +20,7 @@ from shared.store import due
 
 KEY_BACKUP_DAYS = 7
 """Not a setting: it is how long after an erasure a backup could still be opened."""
-WRAP, UNWRAP = "kms:GenerateDataKey", "kms:Decrypt"
+WRAP, UNWRAP, ENCRYPT = "kms:GenerateDataKey", "kms:Decrypt", "kms:Encrypt"
 
 
 class DataStack(PocketSocStack):
@@ -38,6 +38,7 @@ class DataStack(PocketSocStack):
         self.keys = Table(self, app.key_table, "KEY_TABLE", backup_days=KEY_BACKUP_DAYS)
         self._keyring_key = wrapping_key(self, "keyring")
         self.files = Bucket(self, "files")
+        self._shapes_key = wrapping_key(self, "shapes") if settings.analytics.enabled else None
         if settings.analytics.enabled:
             self._add_analytics_storage()
         self.queues = {name: WorkQueue(self, name, seconds) for name, seconds in queues_of(settings).items()}
@@ -59,7 +60,18 @@ class DataStack(PocketSocStack):
         """Without UNWRAP among `keyrings`, a function can open nothing that a person wrote."""
         key, app = self._keyring_key.key_arn, self.settings.app
         rules = given(CONSENT_VERSION=app.consent_version, DEFAULT_RETENTION_DAYS=app.retention_days)
-        return self.reflections.to(records) + self.keys.to(keys) + use("KEYRING_KMS_KEY", key, keyrings, key) + rules
+        return (
+            self.reflections.to(records)
+            + self.keys.to(keys)
+            + use("KEYRING_KMS_KEY", key, keyrings, key)
+            + rules
+            + self.shapes()
+        )
+
+    def shapes(self, *actions: str) -> Need:
+        """The key that seals each corpus conversation's theme, length and arc. There is none without analytics."""
+        key = self._shapes_key
+        return use("SHAPES_KMS_KEY", key.key_arn, actions, key.key_arn) if key else Need()
 
     def corpus(self, on_objects: str, on_key: str) -> Need:
         key = self._corpus_key.key_arn

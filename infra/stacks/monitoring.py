@@ -52,6 +52,8 @@ class MonitoringStack(PocketSocStack):
         alarms.at_least(1, "erasure-overdue", overdue, "An erasure is more than two days late.")
         ran = alarms.logged(["deletion_job"], deletion)
         alarms.silent(26, "deletion-job-silent", ran, "The deletion job has not run for over a day.")
+        key_work = alarms.logged(["key_work_failed"], functions["account"])
+        alarms.at_least(3, "key-work-failing", key_work, "A lock reset or the resealing of old records keeps failing.")
         degraded = alarms.logged(["scan_degraded"], *scanning)
         alarms.at_least(10, "scanning-degraded", degraded, "Text is going on without Haiku's reading.")
         failed = alarms.logged(["scan_failed"], *scanning)

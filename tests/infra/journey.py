@@ -26,6 +26,7 @@ def run_journey(box):
     person.call("GET", "/v1/summaries")
     if box.has_analytics:
         _operate(box)
+    _lock_with_a_corpus_entry(authors[3], authors[4])
     person.call("PUT", "/v1/account/retention", {"conversationDays": 5, "applyToExisting": True})
     _attach(authors[0], authors[0].thread)
     authors[0].call("DELETE", f"/v1/threads/{authors[0].thread}")
@@ -108,6 +109,14 @@ def _lock(person):
     person.call("POST", "/v1/account/keys/rotate")
     person.call("POST", "/v1/account/lock", {"passphrase": PASSPHRASE})
     person.call("POST", "/v1/account/lock/remove", {"passphrase": PASSPHRASE})
+
+
+def _lock_with_a_corpus_entry(remembers, forgets):
+    for person in (remembers, forgets):
+        person.call("POST", "/v1/account/lock", {"passphrase": PASSPHRASE})
+    forgets.box.run_job("keys")
+    remembers.call("POST", "/v1/account/lock/remove", {"passphrase": PASSPHRASE})
+    forgets.call("POST", "/v1/account/lock/reset")
 
 
 def _operate(box):
