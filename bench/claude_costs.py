@@ -6,7 +6,7 @@ The stand-in takes a token to be four characters, and caches by Anthropic's docu
 from collections import defaultdict
 from typing import Any
 
-from bench.gateway import MESSAGE, REPLY
+from bench.turn_cost import MESSAGE, REPLY
 from pocketsoc.sandbox.isolation import isolate_process
 from pocketsoc.sandbox.sandbox import Sandbox
 from pocketsoc.sandbox.visitor import Visitor

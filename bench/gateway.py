@@ -1,99 +1,97 @@
-"""What one warm, clean message costs the gateway, in a new thread and in one of 1,000 messages.
+"""What one warm turn costs the gateway: in each kind of thread, in a long thread, and beside the first release.
 
-CPU is that of the handler's own thread less the time inside moto, so the stand-ins are not counted and the SDKs are.
+The release is taken from git history and runs in a process of its own. The two take turns.
 """
 
-import json
 import statistics
-import time
-import uuid
-from collections import Counter
-from dataclasses import dataclass
-from typing import Any
-from unittest.mock import patch
+import subprocess
+import sys
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
-from pocketsoc.sandbox import moto_backend
-from pocketsoc.sandbox.api_gateway import http_event
-from pocketsoc.sandbox.cloud import AwsCall
-from pocketsoc.sandbox.loopback import HttpRequest
+from bench import turn_cost
+from bench.turn_cost import MESSAGE, REPLY, Cost, post
 from pocketsoc.sandbox.sandbox import Sandbox
 from pocketsoc.sandbox.visitor import Visitor
 from shared.core.ids import new_id
 from shared.store.conversations import Message
 from shared.store.store import Store
 
-MESSAGE = (
-    "I keep putting off the things that matter to me and then I lie awake wondering why. It is not that I lack the "
-    "time. I think I am afraid that if I really try it will not be enough."
-)
-REPLY = (
-    "It sounds as though the waiting protects you from finding something out, and that it also costs you your sleep. "
-    "You say that you are afraid it will not be enough. Enough for whom, and who set that measure in the first place? "
-    "What might you try tomorrow if nobody at all, not even you, were ever keeping any score?"
-)
-SAMPLES = 15
+RELEASE = "05b1f14"
+MESSAGES = {
+    "no details": MESSAGE,
+    "three names": "I keep putting off the call to Maria and then I lie awake wondering why. It is not that I lack the "
+    "time. I think I am afraid that she and Tobias will stay in Lisbon for good.",
+}
+SAMPLES = 21
 LONG_THREAD = 1_000
+MOST_OF_THE_RELEASE = 0.75
+MOST_DYNAMODB_CALLS = 7
 
 
-@dataclass(frozen=True)
-class Cost:
-    cpu_ms: float
-    calls: Counter[str]
+@contextmanager
+def first_release() -> Iterator[Callable[[str], float]]:
+    """Yields a function from a text to the CPU milliseconds of its turn."""
+    archive = subprocess.run(
+        ["git", "archive", RELEASE], cwd=Path(__file__).parent.parent, capture_output=True, check=False
+    )
+    if archive.returncode:
+        raise SystemExit(f"this needs a clone whose history has commit {RELEASE}")
+    with TemporaryDirectory() as folder:
+        subprocess.run(["tar", "-x"], cwd=folder, input=archive.stdout, check=True)
+        Path(folder, "turn_cost.py").write_bytes(Path(turn_cost.__file__).read_bytes())
+        command = [sys.executable, "-c", "import turn_cost; turn_cost.measure_each_line()"]
+        with subprocess.Popen(command, cwd=folder, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as process:
+
+            def measure(text: str) -> float:
+                assert process.stdin and process.stdout  # noqa: PT018
+                print(text, file=process.stdin, flush=True)
+                return float(process.stdout.readline())
+
+            yield measure
 
 
-def post(box: Sandbox, person: Visitor, thread: str) -> Cost:
-    headers = {"authorization": f"Bearer {person.token}", "idempotency-key": str(uuid.uuid4())}
-    request = HttpRequest("POST", f"/v1/threads/{thread}/messages", headers, json.dumps({"text": MESSAGE}).encode())
-    event = http_event("POST /v1/threads/{threadId}/messages", request, {"threadId": thread})
-    calls: list[AwsCall] = []
-    in_moto, answer = 0.0, moto_backend.answer
-
-    def timed_answer(account_id: str, aws_request: Any) -> Any:
-        nonlocal in_moto
-        started = time.thread_time()
-        response = answer(account_id, aws_request)
-        in_moto += time.thread_time() - started
-        return response
-
-    box.aws_watchers[:] = [calls.append]
-    with patch.object(moto_backend, "answer", timed_answer):
-        started = time.thread_time()
-        result = box.functions["gateway"].invoke(event)
-        spent = time.thread_time() - started - in_moto
-    if json.loads(result["body"]).get("status") != "answered":
-        raise SystemExit(f"the message was not answered: {result['statusCode']}")
-    return Cost(spent * 1000, Counter(call.service for call in calls))
-
-
-def lengthen(box: Sandbox, person: Visitor, thread: str) -> None:
+def long_thread(box: Sandbox) -> tuple[Visitor, str]:
     """Stores copies of the first exchange, since posting them all through moto would take minutes."""
+    person = Visitor(box)
+    person.say(thread := person.new_thread(keepWords=True), MESSAGES["three names"])
     vault = Store(box.runtime_for(box.functions["gateway"])).find_or_create(person.pseudo_id)
     exchange = list(vault.each(Message, thread))
-    for _ in range(LONG_THREAD // 2 - 1):
-        vault.write(*(message.but(id=new_id(box.now()), rev=None) for message in exchange))
+    for _ in range(LONG_THREAD // 50):
+        vault.write(*(message.but(id=new_id(box.now()), rev=None) for message in exchange * 25))
+    return person, thread
 
 
-def report(name: str, costs: list[Cost]) -> float:
-    cpu = statistics.median(cost.cpu_ms for cost in costs)
-    dynamodb, kms = (max(cost.calls[service] for cost in costs) for service in ("dynamodb", "kms"))
-    print(f"{name:<28}{cpu:6.1f} ms CPU, {dynamodb} DynamoDB calls, {kms} KMS calls")
-    return cpu
-
-
-def main() -> None:
-    with Sandbox() as box:
+def main() -> int:
+    released: dict[str, list[float]] = defaultdict(list)
+    costs: dict[tuple[str, str], list[Cost]] = defaultdict(list)
+    with first_release() as measure_release, Sandbox() as box:
         box.claude.reply = lambda _: REPLY
-        person = Visitor(box)
-        long_thread = person.new_thread()
-        person.say(long_thread, MESSAGE)
-        lengthen(box, person, long_thread)
-        post(box, person, long_thread)
-        pairs = [(post(box, person, person.new_thread()), post(box, person, long_thread)) for _ in range(SAMPLES)]
-    print(f"A message of {len(MESSAGE.split())} words with a reply of {len(REPLY.split())}, median of {SAMPLES}:")
-    new = report("new thread", [pair[0] for pair in pairs])
-    long = report(f"thread of {LONG_THREAD:,} messages", [pair[1] for pair in pairs])
-    print(f"long / new: {long / new:.2f}")
+        people = {"abstracted": Visitor(box), "own words": Visitor(box)}
+        for _ in range(SAMPLES + 1):
+            for name, text in MESSAGES.items():
+                released[name].append(measure_release(text))
+                for kind, person in people.items():
+                    costs[name, kind].append(post(box, person, person.new_thread(keepWords=kind == "own words"), text))
+        writer, thread = long_thread(box)
+        long = [post(box, writer, thread, MESSAGES["three names"]) for _ in range(SAMPLES // 3 + 1)]
+
+    print(
+        f"A message of about 40 words with a reply of {len(REPLY.split())}, median of {SAMPLES} after one to warm up:"
+    )
+    met = True
+    for (name, kind), (_, *warm) in costs.items():
+        cpu, before = statistics.median(cost.cpu_ms for cost in warm), statistics.median(released[name][1:])
+        dynamodb, kms = (max(cost.calls[service] for cost in warm) for service in ("dynamodb", "kms"))
+        met &= cpu <= before * MOST_OF_THE_RELEASE and dynamodb <= MOST_DYNAMODB_CALLS
+        calls = f"{dynamodb} DynamoDB calls, {kms} KMS calls"
+        print(f"{name:<13}{kind:<12}{cpu:5.1f} ms CPU, {cpu / before:.2f} of the release's {before:.1f} ms, {calls}")
+    print(f"In own words after {LONG_THREAD:,} messages: {statistics.median(c.cpu_ms for c in long[1:]):.1f} ms CPU")
+    return 0 if met else 1
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, Literal, TypeVar
 
-from boto3.dynamodb.types import Binary, TypeDeserializer, TypeSerializer
+from botocore.config import Config
 from botocore.exceptions import ClientError
 
 from shared.core import limits
@@ -17,36 +17,49 @@ from shared.core.runtime import Runtime
 T = TypeVar("T")
 Item = dict[str, Any]
 ATTEMPTS = 8
-_serializer, _deserializer = TypeSerializer(), TypeDeserializer()
+# The SDK's own check of every nested attribute costs a tenth of a turn's CPU, and DynamoDB repeats it.
+WITHOUT_CLIENT_CHECKS = Config(parameter_validation=False)
 
 
 def to_wire(item: Mapping[str, Any]) -> dict[str, Any]:
-    return {name: _serializer.serialize(_storable(value)) for name, value in item.items()}
+    return {name: _wire_value(value) for name, value in item.items()}
 
 
 def from_wire(item: Mapping[str, Any]) -> Item:
-    return {name: _plain(_deserializer.deserialize(value)) for name, value in item.items()}
+    return {name: _plain_value(value) for name, value in item.items()}
 
 
-def _nested(convert: Callable[[Any], Any]) -> Callable[[Any], Any]:
-    def walk(value: Any) -> Any:
-        if isinstance(value, dict):
-            return {name: walk(child) for name, child in value.items()}
-        return [walk(child) for child in value] if isinstance(value, list) else convert(value)
+def _wire_value(value: Any) -> dict[str, Any]:
+    """Items hold JSON values and bytes. boto3's serialiser refuses a float, and is several times slower."""
+    match value:
+        case str():
+            return {"S": value}
+        case bool():
+            return {"BOOL": value}
+        case int() | float():
+            return {"N": str(value)}
+        case bytes():
+            return {"B": value}
+        case None:
+            return {"NULL": True}
+        case list() | tuple():
+            return {"L": [_wire_value(child) for child in value]}
+        case dict():
+            return {"M": to_wire(value)}
+    raise TypeError(f"an item cannot hold a {type(value).__name__}")
 
-    return walk
 
-
-@_nested
-def _storable(value: Any) -> Any:
-    return Decimal(repr(value)) if isinstance(value, float) else value
-
-
-@_nested
-def _plain(value: Any) -> Any:
-    if isinstance(value, Decimal):
-        return int(value) if value == int(value) else float(value)
-    return value.value if isinstance(value, Binary) else value  # type: ignore[attr-defined]
+def _plain_value(wire: Mapping[str, Any]) -> Any:
+    [(kind, value)] = wire.items()
+    match kind:
+        case "N":
+            number = Decimal(value)
+            return int(number) if number == int(number) else float(number)
+        case "M":
+            return from_wire(value)
+        case "L":
+            return [_plain_value(child) for child in value]
+    return None if kind == "NULL" else value
 
 
 def _attempts() -> Iterator[bool]:
@@ -102,7 +115,7 @@ def _expressions(**expressions: Condition | None) -> dict[str, Any]:
 class Table:
     def __init__(self, runtime: Runtime, name: str) -> None:
         self.name = name
-        self._client: Any = runtime.aws.client("dynamodb")
+        self._client: Any = runtime.aws.client("dynamodb", config=WITHOUT_CLIENT_CHECKS)
 
     def get(self, pk: str, sk: str) -> Item | None:
         found = self._client.get_item(**self._at(pk, sk), ConsistentRead=True).get("Item")

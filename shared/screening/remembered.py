@@ -11,7 +11,7 @@ from shared.pii.normalise import Normalised
 from shared.pii.spans import EntityType, Span
 from shared.pii.values import BLANK, blank_placeholders
 from shared.screening.ordinary_words import is_everyday_word, is_ordinary_word
-from shared.store.abstractions import NOT_REMEMBERED, SHARD_KEYS, folded_id, remembered_entries
+from shared.store.abstractions import NOT_REMEMBERED, SHARD_KEYS, detail_hasher, remembered_entries
 from shared.store.hidden_details import HIDDEN_DETAILS_KEY, recently_hidden
 from shared.store.token_numbers import TokenNumbers, token_numbers
 from shared.store.vault import Vault
@@ -42,12 +42,15 @@ def find_remembered(vault: Vault, text: str) -> list[Span]:
 
 def find_hashed(vault: Vault, texts: Sequence[str], hashes: Mapping[str, EntityType]) -> list[list[Span]]:
     """Where each text holds one of these details. A score of 0 leaves the detector the last word on a type."""
+    if not hashes:
+        return [[] for _ in texts]
     types: dict[str, EntityType | None] = {}
+    hashed = detail_hasher(vault)
 
     def is_possessive(folded: str) -> bool:
         """As in "xiaolings mum", typed with no apostrophe."""
         name = folded.removesuffix("s")
-        is_name = name != folded and name.isalpha() and hashes.get(folded_id(vault, name)) is EntityType.PERSON
+        is_name = name != folded and name.isalpha() and hashes.get(hashed(name)) is EntityType.PERSON
         return is_name and not (is_everyday_word(name) or is_everyday_word(folded))
 
     def find(text: str) -> Iterator[Span]:
@@ -56,13 +59,13 @@ def find_hashed(vault: Vault, texts: Sequence[str], hashes: Mapping[str, EntityT
         for start, end in _runs_of_words(plain):
             folded = " ".join(plain[start:end].casefold().split())
             if folded not in types:
-                types[folded] = hashes.get(folded_id(vault, folded))
+                types[folded] = hashes.get(hashed(folded))
             if (kind := types[folded]) and not is_ordinary_word(plain, span := Span(start, end, kind, 0)):
                 yield normalised.in_original(span)
             elif kind is None and is_possessive(folded):
                 yield normalised.in_original(Span(start, end - 1, EntityType.PERSON, 0))
 
-    return [merge(find(text)) if hashes else [] for text in texts]
+    return [merge(find(text)) for text in texts]
 
 
 def _runs_of_words(text: str) -> Iterator[tuple[int, int]]:

@@ -7,7 +7,7 @@ The associated data is the first five bytes, then owner, record and field, each 
 import hmac
 import os
 import struct
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from cryptography.exceptions import InvalidTag
@@ -53,6 +53,18 @@ class Cipher:
             return AESGCM(self.keys[number]).decrypt(sealed[HEADER.size : body_start], sealed[body_start:], bound_to)
         except InvalidTag:
             raise CannotOpen from None
+
+
+def keyed_hasher(key: bytes, purpose: str) -> Callable[[str], str]:
+    """Gives `keyed_hash(key, purpose, value)` for many values, without setting up the key for each."""
+    begun = hmac.new(key, _framed(purpose), "sha256")
+
+    def hashed(value: str) -> str:
+        mac, raw = begun.copy(), value.encode()
+        mac.update(len(raw).to_bytes(4) + raw)
+        return mac.digest()[:16].hex()
+
+    return hashed
 
 
 def keyed_hash(key: bytes, *parts: str) -> str:

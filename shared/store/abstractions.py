@@ -1,12 +1,13 @@
 """What a person chose to say instead of a private detail. The detail itself is known only by a keyed hash."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import datetime
 
 from shared.core import limits
 from shared.core.models import Code
 from shared.pii.normalise import fold
 from shared.pii.spans import NEVER_SEND, EntityType
+from shared.sealing.cipher import keyed_hasher
 from shared.store.record import Part, Record
 from shared.store.sanitized import Sanitized
 from shared.store.vault import Vault
@@ -56,11 +57,12 @@ SHARD_KEYS = tuple(AbstractionShard.key(f"{digit:x}") for digit in range(SHARDS)
 
 
 def abstraction_id(vault: Vault, excerpt: str) -> str:
-    return folded_id(vault, fold(excerpt))
+    return detail_hasher(vault)(fold(excerpt))
 
 
-def folded_id(vault: Vault, folded_excerpt: str) -> str:
-    return vault.keyed_hash("excerpt", folded_excerpt)
+def detail_hasher(vault: Vault) -> Callable[[str], str]:
+    """Gives the `abstraction_id` of an excerpt that is already folded."""
+    return keyed_hasher(vault.keyring.match_key, "excerpt")
 
 
 def remembered_entries(vault: Vault) -> dict[str, Abstraction]:
