@@ -11,12 +11,12 @@ export class Composer {
 
   constructor() {
     this.#box.value = tab.get("typing");
-    if (tab.get("sendKey")) this.#attempt = { text: this.text, ...JSON.parse(tab.get("sendKey")) };
+    if (tab.get("lastTry")) this.#attempt = { text: this.text, ...JSON.parse(tab.get("sendKey")) };
     // Unscanned text is in storage only between leaving the page and coming back to it.
     addEventListener("pagehide", () => {
       const { text, ...attempt } = this.#attempt ?? {};
       tab.set("typing", this.text);
-      tab.set("sendKey", text === this.text ? JSON.stringify(attempt) : "");
+      tab.set("lastTry", text === this.text ? JSON.stringify(attempt) : "");
     });
     addEventListener("pageshow", () => tab.set("typing", ""));
     byId("example").addEventListener("click", () => this.giveBack(EXAMPLE));

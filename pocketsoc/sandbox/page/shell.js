@@ -8,7 +8,7 @@ const PREFIX = "pocketsoc-page:";
 export const byId = (id) => document.getElementById(id);
 
 /**
- * @typedef {"name" | "userId" | "pseudoId" | "threadId" | "receiptCode" | "typing" | "sendKey" | "abstracted"
+ * @typedef {"name" | "userId" | "pseudoId" | "threadId" | "receiptCode" | "typing" | "lastTry" | "abstracted"
  *   | "support" | "everShared"} Remembered
  */
 export const tab = {
