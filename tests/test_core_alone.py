@@ -6,6 +6,7 @@ from pocketsoc.sandbox import postgres
 from pocketsoc.sandbox.demo.journey import Journey
 from pocketsoc.sandbox.parts import corpus, etl, observations, releases
 from pocketsoc.sandbox.sandbox import Sandbox
+from pocketsoc.sandbox.stand_ins.claude import whole_prompt
 from pocketsoc.sandbox.visitor import Visitor
 from pocketsoc.sandbox.xray import xray
 from tests.functions.deletion.erasing import TOMBSTONE, names_held_for, receipt_of
@@ -26,6 +27,7 @@ def markers(person, work):
 
 def turn_analytics_on(box):
     del box.settings[SWITCH]
+    box.store_env["SHAPES_KMS_KEY"] = box.app.create_key()
     for part in (corpus, etl, observations, releases):
         part.deploy(box)
     for function in box.functions.values():
@@ -104,7 +106,13 @@ def test_turning_analytics_on_exports_the_backlog_and_nothing_that_was_taken_bac
     for person, text in ((giver, "I gave this gladly."), (regretter, "I took this back.")):
         person.consent("C")
         person.say(person.new_thread(), text)
-    giver.say(deleted := giver.new_thread(), "I deleted this.")
+    giver.say(deleted := giver.new_thread(), "I deleted the marmalade.")
+    lists = dict.fromkeys(("emotions", "themes", "concerns", "what_helped"), ())
+    box.claude.answers["DaySummary"] = lambda body: {"overview": body["messages"][0]["content"], **lists}
+    box.advance(days=1)
+    box.run_job("summaries")
+    box.claude.reply = whole_prompt
+    assert "marmalade" in giver.say(giver.new_thread(), "I gave this too.")["reply"]["text"]
     giver.call("DELETE", f"/v1/threads/{deleted}")
     regretter.consent("A")
     regretter.consent("C")
@@ -117,8 +125,9 @@ def test_turning_analytics_on_exports_the_backlog_and_nothing_that_was_taken_bac
 
     seen = xray(box)
     written = [row["scrubbed_text"] for row in seen["analytics"]["anon_messages"] if row["role"] == "user"]
-    assert sorted(written, key=bool) == [None, "I gave this gladly."]
-    assert len(seen["analytics"]["observations"]) == len(seen["app"]["corpus"]) == 1
+    assert sorted(written, key=str) == ["I gave this gladly.", "I gave this too.", None]
+    assert len(seen["analytics"]["observations"]) == len(seen["app"]["corpus"]) == 2
+    assert "marmalade" not in repr(seen["analytics"])
 
     giver.call("POST", "/v1/account/deletion")
     box.delivery.settle()

@@ -6,10 +6,11 @@ from types import SimpleNamespace
 
 import pytest
 
+from functions.pii_gateway.stream import messages_api
 from infra.settings import ROOT
 from pocketsoc.operator.isolation.evaluation import decide
 from pocketsoc.operator.isolation.policies import Ask, Policies, listed
-from pocketsoc.operator.isolation.reach import database_user, survey
+from pocketsoc.operator.isolation.reach import BY_URL, database_user, survey
 from pocketsoc.sandbox.sandbox import Sandbox
 from tests.infra.calls import Translator
 from tests.infra.editing import edited, statements_of
@@ -55,7 +56,8 @@ def test_the_journey_leaves_out_no_function_or_family_of_routes(journey):
     box = journey.box
     assert {call.function for call in journey.calls} == set(box.functions)
     served = {family(line["route"]) for line in journey.requests if line["status"] < 300}
-    assert served == {family(route.key) for api in (box.bridge_api, box.app_api) for route, _ in api.routes}
+    routes = [route.key for api in (box.bridge_api, box.app_api) for route, _ in api.routes]
+    assert served == set(map(family, [*routes, messages_api.ROUTE.key]))
     assert [line for line in journey.lines if '"ERROR"' in line] == []
 
 
@@ -94,6 +96,7 @@ def test_no_role_reaches_a_resource_that_its_function_never_touches(journey, pol
         for who in row.who
         if who.name in journey.box.functions
         and (who.name, row.resource) not in used
+        and row.verb != BY_URL  # It is public.
         and not row.verb.startswith(("connect", "receive"))  # The sandbox has a DSN, and does Lambda's polling.
     }
     assert unused <= SELDOM_USED

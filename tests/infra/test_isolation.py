@@ -45,7 +45,7 @@ def reach_of(table, name, side):
 
 
 def test_the_streaming_function_is_public_only_by_its_url_and_reaches_no_more_than_a_turn_needs(table):
-    assert "bridge" in who_can(table, "function stream", "call by URL")
+    assert "identity-admin" in who_can(table, "function stream", "call by URL")
     assert who_can(table, "function stream", "invoke") == {"app-admin"}
     reached = reach_of(table, "stream", "app")
     assert reached < reach_of(table, "gateway", "app")
