@@ -11,7 +11,7 @@ export class Composer {
 
   constructor() {
     this.#box.value = tab.get("typing");
-    if (tab.get("lastTry")) this.#attempt = { text: this.text, ...JSON.parse(tab.get("sendKey")) };
+    if (tab.get("lastTry")) this.#attempt = { text: this.text, ...JSON.parse(tab.get("lastTry")) };
     // Unscanned text is in storage only between leaving the page and coming back to it.
     addEventListener("pagehide", () => {
       const { text, ...attempt } = this.#attempt ?? {};
