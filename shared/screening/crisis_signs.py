@@ -7,11 +7,14 @@ import re
 import tomllib
 from collections.abc import Iterable
 from functools import cache
+from itertools import pairwise
 from pathlib import Path
 
 from shared.pii.normalise import fold
 
 _FOLDER = Path(__file__).with_name("crisis")
+_HINTS_APART = 250
+"""In characters: about three sentences."""
 _MASK = r"[*!1#@$0-9._-]"
 _SPELLINGS = {
     "suicidal": rf"s(?:u|{_MASK})(?:i|{_MASK})?[cs*](?:i|{_MASK})?d(?:a|{_MASK})l"
@@ -28,7 +31,7 @@ _SPELLINGS = {
     "self harm": r"s[e*3]lf[- ]?h[a*@4]rm",
     "overdose": r"[o0]v[e*3]r[- ]?d[o*0]se",
     "unalive": r"un[- ]?[a@4]l[i!1*]ve",
-    "myself": r"my ?self|meself|mself|myslef|mysef|myselfe|ms(?<=kill ms)",
+    "myself": r"my ?(?:own )?self|meself|mself|myslef|mysef|myselfe|ms(?<=kill ms)",
     "want to": r"wann?a|want (?:too|2)",
     "going to": r"gonn?a|finna",
     "im going to": r"imm?a",
@@ -58,7 +61,7 @@ _FILLERS = (
 
 
 def rules(name: str) -> dict[str, dict[str, str]]:
-    """The patterns of `signs` or `harmless`, by group and then by example, with their word lists written out."""
+    """The patterns of one file in crisis/, by group and then by example, with their word lists written out."""
     words, groups = (tomllib.loads((_FOLDER / f"{each}.toml").read_text("utf-8")) for each in ("words", name))
 
     def written_out(pattern: str) -> str:
@@ -81,9 +84,13 @@ def respelled(text: str) -> str:
 
 
 @cache
-def _compiled() -> tuple[re.Pattern[str], dict[str, re.Pattern[str]]]:
-    harmless = any_of(pattern for group in rules("harmless").values() for pattern in group.values())
-    return harmless, {name: any_of(group.values()) for name, group in rules("signs").items()}
+def _compiled(name: str) -> dict[str, re.Pattern[str]]:
+    return {group: any_of(patterns.values()) for group, patterns in rules(name).items()}
+
+
+@cache
+def _harmless() -> re.Pattern[str]:
+    return any_of(pattern for group in rules("harmless").values() for pattern in group.values())
 
 
 def shows_crisis(text: str) -> bool:
@@ -92,9 +99,17 @@ def shows_crisis(text: str) -> bool:
 
 def crisis_sign(text: str) -> str | None:
     """The name of the first group of rules that matches. A line break may end a sentence or stand inside one."""
-    harmless, signs = _compiled()
     for reading in dict.fromkeys([text, text.replace("\n", ". ")]):
-        plain = harmless.sub("_", respelled(reading))
-        if group := next((group for group, pattern in signs.items() if pattern.search(plain)), None):
+        plain = _harmless().sub("_", respelled(reading))
+        if group := next((group for group, pattern in _compiled("signs").items() if pattern.search(plain)), None):
             return group
+        if _has_two_hints(plain):
+            return "two hints together"
     return None
+
+
+def _has_two_hints(plain: str) -> bool:
+    hints = sorted(
+        (hint.start(), group) for group, pattern in _compiled("hints").items() for hint in pattern.finditer(plain)
+    )
+    return any(first != second and later - at <= _HINTS_APART for (at, first), (later, second) in pairwise(hints))

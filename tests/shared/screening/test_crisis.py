@@ -24,7 +24,7 @@ def test_an_accident_or_a_figure_of_speech_does_not(text):
     assert crisis_sign(text) is None
 
 
-@pytest.mark.parametrize(("name", "is_a_sign"), [("signs", True), ("harmless", False)])
+@pytest.mark.parametrize(("name", "is_a_sign"), [("signs", True), ("hints", False), ("harmless", False)])
 def test_each_rule_finds_its_own_example(name, is_a_sign):
     examples = [each for group in rules(name).values() for each in group.items()]
 
