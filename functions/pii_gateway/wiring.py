@@ -10,6 +10,7 @@ from shared.screening.screener import Screener
 from shared.services.claude import Claude
 from shared.store.files import Files
 from shared.store.store import Store
+from shared.summaries.writing import Summariser
 
 
 class GatewaySettings(Settings):
@@ -26,6 +27,7 @@ class Deps:
     files: Files
     withdrawals: Queue
     sweeps: Queue
+    summariser: Summariser | None
     on_text: Callable[[str], None] | None = None
     """For a streamed request: gets the reply in pieces as Soc writes it, with the person's own words put back."""
 
@@ -35,13 +37,14 @@ GatewayCall = Call[Deps]
 
 def wire(runtime: Runtime) -> Deps:
     settings, claude = GatewaySettings.from_env(runtime.env), Claude.if_configured(runtime)
-    store = Store(runtime)
+    store, screener = Store(runtime), Screener(runtime, claude)
     return Deps(
         store=store,
         access=Access(runtime, store),
-        screener=Screener(runtime, claude),
+        screener=screener,
         soc=Soc(claude, SocSettings.from_env(runtime.env)),
         files=Files(runtime),
         withdrawals=Queue(runtime, settings.withdrawals_queue),
         sweeps=Queue(runtime, settings.sweeps_queue),
+        summariser=Summariser(claude, screener) if claude else None,
     )

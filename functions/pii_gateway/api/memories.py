@@ -39,6 +39,8 @@ class NewMemory(MemoryChange):
 
 def _add_routes(kind: MemoryKind, plural: str, *, written_by_person: bool = True) -> None:
     def list_all(call: GatewayCall, query: Paging) -> Page[MemoryView]:
+        if kind is MemoryKind.SUMMARY and call.vault.account.locked and call.deps.summariser:
+            call.deps.summariser.replace_one_lost(call.vault, call.request.deadline)
         page = call.vault.page(Memory, kind.shelf, paging=query, newest_first=True, where=lambda m: m.kind is kind)
         return MemoryView.page_of(page)
 

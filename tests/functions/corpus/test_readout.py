@@ -85,6 +85,17 @@ def test_export_writes_the_group_with_a_manifest_and_never_scans(box, tenth, nin
     assert "Scan" not in calls
 
 
+def test_an_entry_from_format_1_is_read_out_without_its_replies(box, tenth):
+    table = store_of(box).table
+    [entry] = table.query(tenth.pseudo_id, "corpus#")
+    del entry["fromMemory"]
+    table.write(table.put(entry | {"format": 1}))
+
+    roles = {item["id"]: [turn["role"] for turn in item["turns"]] for item in read_out(box)}
+
+    assert (roles.pop(entry["id"]), list(roles.values())) == (["user"], [["user", "assistant"]] * 9)
+
+
 def test_pages_of_a_group_that_fell_apart_meanwhile_are_not_kept(box, tenth, monkeypatch):
     monkeypatch.setattr(readout, "PAGE_BYTES", 3_000)
     ids = [item["id"] for item in read_out(box)]

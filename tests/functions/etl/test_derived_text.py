@@ -5,13 +5,15 @@ import re
 import pytest
 
 from functions.corpus.bucket import CorpusBucket
-from pocketsoc.sandbox.stand_ins.claude import whole_prompt
+from pocketsoc.sandbox.stand_ins.claude import api_error, whole_prompt
 from shared.corpus.escrow import escrowed_key, standing_entries
+from tests.functions.account.locks import LOCK, PASSPHRASE, least_kdf, lock, unlock  # noqa: F401
 from tests.functions.corpus.acting import admit
-from tests.functions.deletion.sweeps.acting import empty_table, go_to_morning, lock
+from tests.functions.deletion.sweeps.acting import empty_table, go_to_morning
 from tests.functions.etl.looking import CALM, rows_of, texts_of, write
 from tests.support import store_of
 
+pytestmark = pytest.mark.usefixtures("least_kdf")
 SECRET = "I keep thinking about the marmalade."
 
 
@@ -88,7 +90,8 @@ def test_a_crisis_exchange_leaves_no_row_and_nothing_that_derives_from_it_has_te
     assert (reached(person), texts_of(person)) == (set(), [CALM])
 
 
-def test_a_summary_lost_with_a_thread_while_locked_is_written_again(box, person):
+@pytest.mark.parametrize("keeps_the_lock", [True, False])
+def test_a_summary_lost_with_a_thread_while_locked_is_written_again(box, person, keeps_the_lock):
     doomed, _ = write(person, SECRET)
     write(person)
     remember_overnight(box)
@@ -96,10 +99,16 @@ def test_a_summary_lost_with_a_thread_while_locked_is_written_again(box, person)
 
     person.call("DELETE", f"/v1/threads/{doomed}")
     remember_overnight(box)
-    person.call("POST", "/v1/account/lock/remove", {"passphrase": "seven quiet herons cross the weir"})
-    remember_overnight(box)
+    if keeps_the_lock:
+        token = unlock(person)
+        box.claude.fault = lambda _: api_error(400, "invalid_request_error")
+        assert person.call("GET", "/v1/summaries", headers=token)["items"] == []
+        box.claude.fault = None
+    else:
+        token = person.call("POST", f"{LOCK}/remove", {"passphrase": PASSPHRASE})
+        remember_overnight(box)
 
-    [summary] = person.everything("/v1/summaries")
+    [summary] = person.call("GET", "/v1/summaries", headers=token)["items"]
     assert (CALM in summary["text"], "marmalade" in summary["text"]) == (True, False)
 
 

@@ -2,9 +2,9 @@ import json
 
 import pytest
 
-from functions.summaries import day as a_day
 from pocketsoc.sandbox.stand_ins.claude import api_error, api_message
 from shared.aws.queues import Nudge
+from shared.summaries import day as a_day
 from tests.functions.deletion.sweeps.acting import chat, empty_table, go_to_morning, lock, stored
 from tests.support import items_of
 

@@ -16,12 +16,12 @@ from pydantic import BaseModel, Field
 
 from functions.corpus.reading import CorpusReading
 from functions.observations.observe import TurnTags
-from functions.summaries.summarise import DaySummary
 from pocketsoc.sandbox.stand_ins.claude import ClaudeStandIn, api_error, api_message, whole_prompt
 from shared.core.deadline import Deadline
 from shared.core.runtime import Runtime
 from shared.services.claude import Claude, ClaudeFailed, ClaudeSettings, Failure, Turn
 from shared.services.claude_schemas import schema_of
+from shared.summaries.writing import DaySummary
 
 HELLO = [Turn("user", "A long day, Zoë said.")]
 DIRECT = ["haiku-4-5", "sonnet-4-6", "opus-4-8", "sonnet-5", "haiku-5-5", "sonnet-5-5", "opus-5-5", "fable-5-2"]

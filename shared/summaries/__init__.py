@@ -1,0 +1,1 @@
+"""Daily summaries: what a day holds, and how its summary is written."""
