@@ -13,6 +13,7 @@ from shared.core import limits
 from shared.core.deadline import Deadline
 from shared.core.errors import OverLimit, Problem
 from shared.core.runtime import Event
+from shared.http.unknown_fields import describe_unknown
 
 M = TypeVar("M", bound=BaseModel)
 
@@ -106,8 +107,8 @@ def _validated(validate: Callable[[], M]) -> M:
 
 def _describe(fault: ErrorDetails) -> str:
     location, reason = fault["loc"], fault["msg"]
-    if fault["type"] == "extra_forbidden":  # The field's name is the caller's own text.
-        location, reason = location[:-1], "has a field that this route does not take"
+    if fault["type"] == "extra_forbidden":
+        location, reason = location[:-1], describe_unknown(str(location[-1]))
     elif fault["type"] in ("union_tag_invalid", "uuid_parsing"):  # These messages quote the input.
         reason = "is not one of the allowed values"
     return f"{'.'.join(map(str, location)) or 'request'}: {reason}"

@@ -55,6 +55,21 @@ def test_a_text_at_the_limit_is_stored_whole(person):
     assert person.say(person.new_thread(), text)["message"]["text"] == text
 
 
+@pytest.mark.parametrize(
+    ("field", "detail"),
+    [
+        ("onPii", "the field `onPii`, which this route does not take"),
+        ("maxTokens", "the field `maxTokens`, which this route does not take"),
+        ("keep_words", "the field `keep_words`, which this route does not take (is it meant to be `keepWords`?)"),
+        ("keepWrods", "a field that this route does not take (is it meant to be `keepWords`?)"),
+        ("zephyrine", "a field that this route does not take"),
+        ("textToZephyrine", "a field that this route does not take"),
+    ],
+)
+def test_an_unknown_field_is_named_where_that_repeats_nothing_personal(person, field, detail):
+    assert person.request("POST", "/v1/threads", {field: 1}).json()["detail"] == f"request: has {detail}"
+
+
 def test_a_refusal_names_its_limit_or_field(person):
     assert "50,000 characters" in person.request("POST", "/v1/roots", {"text": "a" * 50_001}).json()["detail"]
     assert person.request("POST", "/v1/threads", {"type": "x"}).json()["detail"].startswith("type: ")
