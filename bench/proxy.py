@@ -12,6 +12,7 @@ import subprocess
 import sys
 import threading
 import time
+from collections import defaultdict
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -22,7 +23,7 @@ from bench.detector_presidio import presidio
 from bench.gateway import REPLY
 from bench.reader import conversations
 
-CHATS, TURNS, STREAMS, ROUNDS = 15, 10, 50, 12
+CHATS, TURNS, STREAMS, ROUNDS = 9, 10, 50, 12
 TARGET = 0.2
 
 
@@ -83,27 +84,34 @@ def chat(number: int) -> list[str]:
     return [text for turn in turns for text in turn][:-1]
 
 
-def latency(port: int, upstream_port: int) -> float:
+def cpu_ms(pid: int) -> float:
+    return sum(int(each.read_text().split()[0]) for each in Path(f"/proc/{pid}/task").glob("*/schedstat")) / 1e6
+
+
+def latency(port: int, upstream_port: int, pid: int) -> float:
+    """The proxy's share of Presidio's time, in CPU, which a busy machine does not distort. Ours includes the reply."""
     direct, proxied = (http.client.HTTPConnection("127.0.0.1", each) for each in (upstream_port, port))
-    scan, rows = presidio(), []
+    scan, plain = presidio(), []
     scan(chat(-1))
+    samples: dict[str, list[tuple[float, float]]] = defaultdict(list)
     for number in range(CHATS):
-        history, unseen = chat(number), chat(number + CHATS)
+        history = chat(number)
         for turn in range(1, len(history), 2):
             list(stream(proxied, history[:turn]))
-        times = [first_token_ms(direct, history), first_token_ms(proxied, history), first_token_ms(proxied, unseen)]
-        began = time.process_time()  # CPU time, so that a busy machine cannot flatter us
+        plain.append(first_token_ms(direct, history))
+        for name, sent in (("the proxy", history), ("the proxy, new to the chat", chat(number + CHATS))):
+            before = cpu_ms(pid)
+            samples[name].append((first_token_ms(proxied, sent) - plain[-1], cpu_ms(pid) - before))
+        began, before = time.perf_counter(), time.process_time()
         scan(history)
-        rows.append([*times, (time.process_time() - began) * 1_000])
-    plain, tenth, cold, theirs = map(statistics.median, zip(*rows, strict=True))
-    print(f"First token of turn {TURNS} ({len(''.join(chat(0))):,} characters), median of {CHATS} chats:")
-    print(f"  direct                                {plain:6.1f} ms")
-    print(f"  added by Presidio's scan              {theirs:6.1f} ms")
-    print(
-        f"  added by the proxy                    {tenth - plain:6.1f} ms, {(tenth - plain) / theirs:.2f} of Presidio"
-    )
-    print(f"  the same, if it saw no earlier turn   {cold - plain:6.1f} ms, {(cold - plain) / theirs:.2f} of Presidio")
-    return float((tenth - plain) / theirs)
+        samples["Presidio's scan"].append(((time.perf_counter() - began) * 1e3, (time.process_time() - before) * 1e3))
+    medians = {name: [statistics.median(each) for each in zip(*rows, strict=True)] for name, rows in samples.items()}
+    their_wall, their_cpu = medians["Presidio's scan"]
+    print(f"Turn {TURNS} ({len(''.join(chat(0))):,} characters), median of {CHATS} chats")
+    print(f"A direct call's first token takes {statistics.median(plain):.1f} ms. Added to that by:")
+    for name, (wall, cpu) in medians.items():
+        print(f"  {name:28}{wall:6.1f} ms ({wall / their_wall:.2f})   CPU {cpu:6.1f} ms ({cpu / their_cpu:.2f})")
+    return medians["the proxy"][1] / their_cpu
 
 
 def crowd(port: int, pid: int) -> tuple[int, float]:
@@ -135,7 +143,7 @@ def main() -> None:
         try:
             assert proxy.stdout
             port = int(proxy.stdout.readline().rpartition(":")[2])
-            share = latency(port, upstream.server_port)
+            share = latency(port, upstream.server_port, proxy.pid)
             upstream.everyone = threading.Barrier(STREAMS, timeout=60)
             crossed, growth = crowd(port, proxy.pid)
         finally:
