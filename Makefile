@@ -43,6 +43,7 @@ bench: .venv/dev.installed .venv/bench.installed
 lock: $(BIN)/uv
 	$(COMPILE) pyproject.toml --extra sandbox --extra proxy --group dev -o requirements/dev.txt
 	$(COMPILE) pyproject.toml --extra sandbox -c requirements/dev.txt -o requirements/sandbox.txt
+	$(COMPILE) --group frameworks -o requirements/frameworks.txt
 	for name in $(FUNCTIONS); do $(COMPILE) --group $$name -c requirements/dev.txt -o requirements/$$name.txt || exit; done
 
 .venv/%.installed: requirements/%.txt pyproject.toml | $(BIN)/uv
