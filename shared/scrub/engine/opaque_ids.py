@@ -8,7 +8,8 @@ Stretch = tuple[int, int]
 _CURSOR = r"cursor|(?:page|next|continuation|pagination|sync) token"
 _ID = rf"ids?|[gu]uids?|ulid|pk|etag|sha|hash|slug|{_CURSOR}"
 _CURSOR_KEY = re.compile(rf"\b(?:{_CURSOR})$")
-_ID_KEY = re.compile(rf"\b(?:{_ID}|ref|next|next page|after|before)$")
+_ID_KEY = re.compile(rf"\b(?:{_ID})$")
+_MAYBE_ID_KEY = re.compile(r"\b(?:ref|next|next page|after|before)$")
 _TIME_KEY = re.compile(r"\b(?:at|time|timestamp|ts|created|updated|ms)$")
 # What follows these words is dropped for good if the detector says so, whatever its shape.
 _NEVER_SEND_CUE = re.compile(
@@ -18,9 +19,9 @@ _NEVER_SEND_CUE = re.compile(
 _SHAPE = re.compile(
     r"(?<![\w-])(?:"
     r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}"  # a UUID
-    r"|(?=[0-9]*[a-z])(?=[a-z]*[0-9])(?:[0-9a-f]{24}|[0-9a-z]{26}|[0-9a-z]{31,37})"  # Mongo's, a ULID, Convex's
+    r"|(?=[0-9]*[a-z])(?=[a-z]*[0-9])(?:[0-9a-f]{24}|[0-7]\w{25}|(?-i:[0-9a-z]{31,37}))"  # Mongo's, a ULID, Convex's
     r"|\d{4}-\d\d-\d\d[t ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:z|[+-]\d\d:?\d\d)?"
-    rf")(?![\w-])|(?:\b|_)(?:{_ID})\"? ?[:=] ?[\"']?(?P<cued>[\w+/=:.|~-]*[\w=])(?![\w@.-]*@)",
+    rf")(?![\w-])|(?:\b|_)(?:{_ID})\"? ?[:=] ?[\"']?(?P<cued>(?:[:.|~]?[\w+/=-]){{1,200}}+)(?![\w@])",
     re.IGNORECASE | re.ASCII,
 )
 _WORD = re.compile(r"[\w+/=-]{8,}")
@@ -36,7 +37,8 @@ def find_ids(key: str, text: str) -> list[Stretch]:
     cue = _words(key)
     if not text or _is_secret(cue):
         return []
-    is_id = _ID_KEY.search(cue) and not re.search(r"[\s@]", text)
+    named = _ID_KEY.search(cue) or (_MAYBE_ID_KEY.search(cue) and not text.isalpha())
+    is_id = named and not re.search(r"[\s@]", text)
     if is_id or is_cursor(key) or (_TIME_KEY.search(cue) and re.fullmatch(r"\d{9,}(?:\.\d+)?", text)):
         return [(0, len(text))]
     return [

@@ -51,7 +51,9 @@ async def main():
 
     # The two mistakes that the manual warns of.
     client = recipes["pocketsoc"].protect(recipes["anthropic"].Anthropic())
-    await recipes["ChatAnthropic"](model="claude-haiku-4-5", client=client).ainvoke("langchain@example.com")
+    await recipes["ChatAnthropic"](model="claude-haiku-4-5", max_tokens=9, client=client).ainvoke(
+        "langchain@example.com"
+    )
     messages = [{"role": "user", "content": "litellm@example.com"}]
     recipes["litellm"].completion("anthropic/claude-haiku-4-5", messages, client=client, api_base=upstream)
     print(json.dumps(replies))

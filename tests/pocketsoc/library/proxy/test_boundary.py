@@ -9,6 +9,7 @@ import pytest
 import pocketsoc
 from shared.pii.spans import EntityType, Span
 from shared.scrub.engine.engine import Engine
+from shared.scrub.engine.opaque_ids import find_ids
 from shared.scrub.engine.scanner import Scanner
 from shared.scrub.quantities import read_date, read_number
 from tests.pocketsoc.library.protection.support import text, tool_result, tool_use, user
@@ -70,6 +71,21 @@ def test_opaque_ids_come_back_whatever_the_detector_says(kind, part):
     assert [each for each in IDS.values() if str(each) in json.dumps(protected.body)] == []
     restored = protected.restorer.message(reply)["content"][0]["input"]
     assert restored == [{name: str(each) for name, each in IDS.items()}, prose, quoted]
+
+
+@pytest.mark.parametrize(
+    ("key", "value"),
+    [
+        ("", "Paid from IS140159260076545510730339"),
+        ("", "Tax ID: 612-37-8054"),
+        ("national_id", "612-37-8054"),
+        ("apiKey", IDS["uuid"]),
+        ("next", "Maria"),
+        ("", "id: maria.lopez@example.com"),
+    ],
+)
+def test_what_is_no_opaque_id(key, value):
+    assert find_ids(key, value) == []
 
 
 def test_a_schema_is_left_alone_until_a_token_could_fill_it_and_an_unreadable_value_stays_text(api, upstream):
