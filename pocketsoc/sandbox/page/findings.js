@@ -1,4 +1,7 @@
-/** Searches the x-ray for one person. No verdict is fixed in advance: a leak would show. */
+/**
+ * Searches the x-ray for one person. No verdict is fixed in advance: a leak would show.
+ * It matches whole words and does not decode base64. For Clerk and Stripe it sees only the backend's requests to them.
+ */
 
 /** @typedef {{ name: string, userId: string, pseudoId: string, words: Set<string>, details: Set<string>, keptDetails: boolean }} Sought */
 /** @typedef {{ label: string, kind: "found" | "sealed" | "leak" | "absent" }} Verdict */

@@ -19,7 +19,7 @@ class Chat:
     """The manual's example, running."""
 
     def __init__(self, box, tab, **thread):
-        script = Response(200, example("context-card.md", "js").encode(), "text/javascript")
+        script = Response(200, example("js", "The Context Card").encode(), "text/javascript")
         box.door.controls["GET /web/example.js"] = lambda _: script
         self.tab, self.client = tab, JavaScriptDriver(box, tab, retries=0)
         self.thread = self.client("create_thread", **thread)["id"]

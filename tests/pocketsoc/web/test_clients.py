@@ -182,13 +182,13 @@ def test_a_locked_account_is_exported_in_parts_once_unlocked(client, monkeypatch
 
 
 def test_the_manuals_python_example_prints_what_it_says(box, capsys):
-    code = example("clients.md", "python").replace("http://127.0.0.1:8787", box.url)
-    exec(code, {})
+    code = example("python", "Python", "Your own prompt and tools", "Scrub and rehydrate")
+    exec(code.replace("http://127.0.0.1:8787", box.url), {})
     assert capsys.readouterr().out.splitlines() == re.findall(r"print\(.*# (.*)", code)
 
 
 def test_the_manuals_javascript_example_prints_what_it_says_in_node(box):
-    code = example("clients.md", "js").replace("http://127.0.0.1:8787", box.url)
+    code = example("js", "JavaScript").replace("http://127.0.0.1:8787", box.url)
     options = {"cwd": ROOT / "pocketsoc/web", "capture_output": True, "text": True, "return_completed_process": True}
     ran = node(["--input-type=module", "--eval", code], **options)
     assert (ran.stderr, ran.stdout.splitlines()) == ("", re.findall(r"console\.log.*// (.*)", code))
