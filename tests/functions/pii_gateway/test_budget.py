@@ -1,16 +1,19 @@
+import json
 from datetime import datetime, timedelta
 from itertools import islice
+from pathlib import Path
 
 import anthropic
 import pytest
 
+from functions.pii_gateway.budget import Budget
 from pocketsoc.sandbox.sandbox import Sandbox
 from pocketsoc.sandbox.stand_ins.claude import api_error
 from pocketsoc.sandbox.visitor import Visitor
-from shared.services.metering import total_tokens
+from shared.services.metering import BudgetExhausted, total_tokens
 from tests.functions.pii_gateway.stream.support import MODEL, paused, sdk_for, streamed, streaming
 from tests.functions.pii_gateway.support import CLEAN, FLAGGED, only_for, overloaded, post, texts
-from tests.support import at_once, refusal, vault_of
+from tests.support import at_once, refusal, store_of, vault_of
 
 LIMIT = 5_000
 ASKED = {"model": MODEL, "max_tokens": 8_000, "messages": [{"role": "user", "content": CLEAN}]}
@@ -141,3 +144,14 @@ def test_a_stream_that_never_ends_is_counted_by_what_it_carried(box):
 
     person.call("GET", "/v1/account")
     assert 450 <= used(person) < 500
+
+
+def test_a_count_as_version_1_stored_it_still_applies(person):
+    frozen = json.loads((Path(__file__).parents[2] / "frozen/budget-v1.json").read_text())
+    store, at = store_of(person.box), datetime.fromisoformat(frozen["at"])
+    vault = store.vault(person.pseudo_id, vault_of(person).account.to_item(person.pseudo_id, None) | frozen["account"])
+    vault.now = lambda: at
+
+    Budget(vault, 5_211).require()
+    with pytest.raises(BudgetExhausted):
+        Budget(vault, 5_210).require()
