@@ -58,7 +58,7 @@ def main() -> None:
             case 0:
                 return api_error(529, "overloaded_error")
             case 10:
-                return api_message(json.loads(request.body), "You sa", "max_tokens")
+                return api_message(json.loads(request.body), "", "max_tokens")  # With any text, it would be kept.
         return None
 
     people = list(itertools.product(MOODS, THINGS))
