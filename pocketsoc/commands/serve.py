@@ -34,7 +34,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="ORIGIN",
-        help="let your own page sign in and call both APIs; may be repeated",
+        help="let your own page sign in and call the APIs; may be repeated",
     )
 
 
@@ -50,7 +50,7 @@ def run(args: argparse.Namespace) -> int:
             model = "the real Claude, with your key" if box.claude.is_real else "a stand-in (no ANTHROPIC_API_KEY)"
             print(
                 f"PocketSoc sandbox ready at {box.url}\n"
-                "  The page is at /, the Bridge under /bridge, the app under /app.\n"
+                "  The page is at /, the Bridge under /bridge, the app under /app, streaming under /stream.\n"
                 f"  Soc's replies come from {model}.\n"
                 "  All its data is gone on exit. Ctrl-C stops it.",
                 flush=True,
