@@ -99,38 +99,45 @@ class Mapping:
 
     def _write(self, slot: Slot, links: list[Action]) -> Slot:
         saved = slot.but(revision=slot.revision + 1)
-        item = {"pk": slot.pseudo_id, "sk": SLOT, **saved.model_dump(mode="json")}
-        if slot.owed:
-            item |= _due_attributes(OWED, slot.pseudo_id, int(self._now().timestamp()))
         unchanged = Condition("revision = :read", {"read": slot.revision}) if slot.revision else ABSENT
-        self._table.write(self._table.put(item, unchanged), *links)
+        self._table.write(self._table.put(slot_item(saved, self._now()), unchanged), *links)
         return saved
 
     def _links(self, slot: Slot) -> list[Action]:
-        links = []
-        if slot.clerk_user_id:
-            only_if = None if slot.revision else ABSENT
-            links.append(self._put_link("clerk", slot.clerk_user_id, _dump(clerk_link_to(slot)), only_if))
-        if slot.stripe_customer_id:
-            links.append(self._put_link("stripe", slot.stripe_customer_id, {"v": 1, "pseudoId": slot.pseudo_id}))
-        return links
+        only_if = None if slot.revision else ABSENT  # A new slot has only its user's link.
+        return [self._table.put(link, only_if) for link in link_items(slot)]
 
     def _drop_stripe_link(self, slot: Slot) -> list[Action]:
         return [self._table.delete(_key("stripe", slot.stripe_customer_id), LINK)] if slot.stripe_customer_id else []
 
-    def _put_link(self, service: str, outside_id: str, fields: Item, only_if: Condition | None = None) -> Action:
-        return self._table.put({"pk": _key(service, outside_id), "sk": LINK, **fields}, only_if)
-
     def _put_marker(self, user_id: str, only_if: Condition | None = None) -> Action:
         # A whole day, so that the marker cannot be matched to a slot by its time.
         due = _due_attributes(MARKERS, user_id, _end_of_day(self._now() + LONGEST_CLERK_TOKEN))
-        return self._put_link("clerk", user_id, _dump(ClerkLink(closed=True)) | due, only_if)
+        return self._table.put(_link_item("clerk", user_id, _dump(ClerkLink(closed=True)) | due), only_if)
 
     def _due(self, kind: str) -> Iterator[str]:
         for shard in random.sample(range(SHARDS), SHARDS):  # A run that is cut short must not favour one shard.
             values = {"shard": f"{kind}#{shard}", "now": int(self._now().timestamp())}
             for item in self._table.query_index(DUE_INDEX, Condition("dueShard = :shard AND dueAt <= :now", values)):
                 yield item["pk"]
+
+
+def slot_item(slot: Slot, now: datetime) -> Item:
+    due = _due_attributes(OWED, slot.pseudo_id, int(now.timestamp())) if slot.owed else {}
+    return {"pk": slot.pseudo_id, "sk": SLOT, **slot.model_dump(mode="json"), **due}
+
+
+def link_items(slot: Slot) -> list[Item]:
+    links = []
+    if slot.clerk_user_id:
+        links.append(_link_item("clerk", slot.clerk_user_id, _dump(clerk_link_to(slot))))
+    if slot.stripe_customer_id:
+        links.append(_link_item("stripe", slot.stripe_customer_id, {"v": 1, "pseudoId": slot.pseudo_id}))
+    return links
+
+
+def _link_item(service: str, outside_id: str, fields: Item) -> Item:
+    return {"pk": _key(service, outside_id), "sk": LINK, **fields}
 
 
 def clerk_link_to(slot: Slot) -> ClerkLink:

@@ -1,6 +1,7 @@
 import pytest
 
 from pocketsoc.cli import main
+from pocketsoc.operator.restore.findings import Doubt
 from pocketsoc.sandbox.visitor import Visitor
 from tests.functions.bridge.acting import slot_of
 from tests.functions.deletion.erasing import (
@@ -61,14 +62,15 @@ def test_restoring_the_apps_tables_revives_nobody_and_loses_no_request_or_cancel
         restore()
 
     found = ["1 to erase again", "1 to suspend again", "1 to cancel again"]
-    assert after_restore("app") == [*found, "Nothing was changed: add --apply."]
+    unchecked = f"2 {Doubt.NO_REFLECTIONS}"
+    assert after_restore("app") == [*found, unchecked, "Nothing was changed: add --apply."]
     assert state_of(erased) == "active"
     assert after_restore("app", "--apply")[:3] == found
     finish(box, erased)
     assert names_held_for(erased) == TOMBSTONE
     assert (state_of(asked), slot_of(asked)["state"]) == ("suspended", "held")
     assert (state_of(cancelled), content_of(cancelled)) == ("active", intact)
-    assert after_restore("app") == ["3 in step"]
+    assert after_restore("app") == [unchecked, "1 in step"]
 
     restores[1]()
     assert after_restore("app", "--apply")[0] == "1 to erase again"
