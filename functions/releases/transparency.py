@@ -6,6 +6,7 @@ from pydantic import Field
 
 from functions.releases.ledger import Balance, Budget, Release, balance, releases_of
 from functions.releases.questions import PEOPLE_BY_TIER, QUESTIONS
+from shared.analytics.audit_results import AuditResult, latest_audit
 from shared.analytics.database import Database
 from shared.core.errors import Problem
 from shared.core.models import Model
@@ -29,6 +30,7 @@ class Transparency(Model):
     tiers: Release | None
     erasures: list[MonthCount]
     releases: list[Release]
+    audit: AuditResult | None
 
 
 class Offered(Model):
@@ -57,6 +59,7 @@ def transparency(database: Database, store: Store, year: int | None) -> Transpar
         raise Problem(422, "year_not_begun", "That year has not begun.")
     with database.connect() as connection:
         balances, releases = [balance(connection, budget, year) for budget in Budget], releases_of(connection, year)
+        audit = latest_audit(connection, year)
     of_everyone = [each for each in releases if (each.question, each.budget) == (PEOPLE_BY_TIER, Budget.ANALYTICS)]
     erased = erasures_by_month(store.table, year)
     months = [month for month in (date(year, number, 1) for number in range(1, 13)) if month <= today]
@@ -67,4 +70,5 @@ def transparency(database: Database, store: Store, year: int | None) -> Transpar
         tiers=max(of_everyone, key=lambda each: (each.month, not each.partial, each.epsilon), default=None),
         erasures=[MonthCount(month=month, count=erased.get(month.month, 0)) for month in months],
         releases=releases,
+        audit=audit,
     )

@@ -9,7 +9,7 @@ PLATFORM = "x86_64-manylinux_2_34"
 """Amazon Linux 2023."""
 TASK_ROOT = "/var/task"
 UNZIPPED_LIMIT = 250 * 2**20
-IMAGES = frozenset({"corpus", "etl", "releases"})
+IMAGES = frozenset({"audit", "corpus", "etl", "releases"})
 RDS_CA_FILE = "/opt/rds-ca.pem"
 """Where an image holds the root certificates of RDS. So every package that opens the database is an image."""
 

@@ -22,7 +22,8 @@ class AnalyticsStack(PocketSocStack):
         self._data, self._network = data, Network(self, settings)
         self.database = Database(self, settings.analytics, self._network)
         self._migration = Migration(self, settings, self._network, self.database)
-        self.functions = {function.name: function for function in (self._etl(), self._releases(), self._readout())}
+        functions = self._etl(), self._releases(), self._readout(), self._audit()
+        self.functions = {function.name: function for function in functions}
         self.machine = EtlMachine(self, settings, self.functions["etl"]).machine
         CfnOutput(self, "DatabaseHost", value=self.database.cluster.cluster_endpoint.hostname)
         CfnOutput(self, "DatabaseClients", value=self._network.clients.security_group_id)
@@ -62,6 +63,12 @@ class AnalyticsStack(PocketSocStack):
             + self.database.as_user("pocketsoc_corpus")
         )
         return self._function("corpus-readout", "corpus.readout_handler", needs)
+
+    def _audit(self) -> Function:
+        """Without a NAT gateway it has no model, and makes the other checks."""
+        data, online = self._data, self._network.online
+        needs = data.detector + self.database.as_user("pocketsoc_audit") + (data.claude if online else Need())
+        return self._function("audit", "audit.handler", needs, online)
 
     def _function(
         self, name: str, module: str, needs: Need, placement: Placement | None = None, memory: int = 2_048

@@ -1,4 +1,4 @@
-"""Write the transparency page: privacy budget spent, consent tiers and erasures completed.
+"""Write the transparency page: privacy budget spent, consent tiers, erasures and the last audit.
 
 It is one HTML file that loads nothing. Writing it spends no budget.
 """

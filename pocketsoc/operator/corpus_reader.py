@@ -15,11 +15,14 @@ class CorpusReader:
         self.thresholds: dict[str, int] = {}
 
     def __iter__(self) -> Iterator[Any]:
+        return (item for cohort in self.cohorts() for item in cohort)
+
+    def cohorts(self) -> Iterator[list[Any]]:
         items, cursor = self._cohort(None)
-        yield from items
+        yield items
         while cursor:
             items, cursor = self._cohort(cursor)
-            yield from items
+            yield items
 
     def _cohort(self, start: Any) -> tuple[list[Any], Any]:
         """All of a cohort or none: if someone withdraws between two pages, the earlier pages are not kept."""

@@ -9,6 +9,7 @@ from urllib.parse import urlsplit
 from pocketsoc.errors import CommandError
 
 SECONDS = 910  # Just past Lambda's longest run.
+ONLY_WITH_ANALYTICS = "Either analytics is off, so that there is no such function, or {} is wrong"
 Send = Callable[[dict[str, Any]], Any]
 
 
@@ -69,6 +70,8 @@ def _to_sandbox(url: str, function: str) -> Send:
             with unproxied.open(request, timeout=SECONDS) as reply:
                 return json.load(reply)
         except urllib.error.HTTPError as error:
+            if error.code == 404:
+                raise CommandError(f"{address} has no {function}. {ONLY_WITH_ANALYTICS.format('--sandbox')}") from None
             raise CommandError(f"{address} answered {error.code}; a sandbox has its log at /sandbox/xray") from None
         except (OSError, ValueError, http.client.HTTPException):
             raise CommandError(f"no sandbox answers at {address}; start one with `pocketsoc serve`") from None
@@ -95,7 +98,9 @@ def _to_lambda(name: str) -> Send:
             reply = client.invoke(FunctionName=name, Payload=json.dumps({"detail-type": OPERATION, "detail": detail}))
             answer = json.load(reply["Payload"])
         except (BotoCoreError, ClientError) as error:
-            raise CommandError(f"cannot invoke {name}: {error}") from None
+            missing = isinstance(error, ClientError) and error.response["Error"]["Code"] == "ResourceNotFoundException"
+            why = f". {ONLY_WITH_ANALYTICS.format('its name or Region')}" if missing else ""
+            raise CommandError(f"cannot invoke {name}: {error}{why}") from None
         if "FunctionError" in reply:
             raise CommandError(f"{name} failed with {answer.get('errorMessage')}; its log says where")
         return answer

@@ -33,7 +33,7 @@ ZIPS = {
     "sweeps": "deletion",
 }
 IMAGES = {
-    **{name: name for name in ("corpus", "etl", "releases")},
+    **{name: name for name in ("audit", "corpus", "etl", "releases")},
     "corpus-readout": "corpus",
     "migrate": "etl",
     "migrate-by-iam": "etl",
@@ -260,6 +260,16 @@ def test_the_corpus_admits_and_reads_out(running):
     assert len(conversations) == K_PEOPLE
     assert ADDRESS not in str(conversations)
     assert operator(box).call("review-rates")
+
+
+def test_the_audit_rescans_with_its_own_detector(running):
+    corpus = [{"written": [f"Write to {ADDRESS}."], "replies": [], "inSmallGroup": False}]
+
+    result = operator(running("audit"), "audit").call("audit", corpus=corpus)
+
+    assert ("corpus", "identifiers") in [
+        (each["source"], each["check"]) for each in result["figures"] if each["failed"]
+    ]
 
 
 def test_releases_add_noise_write_parquet_and_ask_claude(running):

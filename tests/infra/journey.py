@@ -121,6 +121,7 @@ def _lock_with_a_corpus_entry(remembers, forgets):
 
 def _operate(box):
     assert len(read_out(box)) >= K_PEOPLE
+    operator(box, "audit").call("audit")
     operator(box, "releases").call("transparency")
     operator(box, "releases").call("synthesize", month=f"{box.now():%Y-%m}")
     box.functions["etl"].invoke({"step": "requeue"})

@@ -137,7 +137,9 @@ def test_with_convex_its_callers_can_read_its_secret(variant, evaluator):
     assert refused(asks, policies, evaluator) == set()
 
 
-@pytest.mark.parametrize(("which", "online"), [("deployment", {"releases"}), ("variant", {"releases", "etl"})])
+@pytest.mark.parametrize(
+    ("which", "online"), [("deployment", {"audit", "releases"}), ("variant", {"audit", "releases", "etl"})]
+)
 def test_functions_in_the_vpc_reach_all_that_they_call(journey, request, which, online):
     deployment = request.getfixturevalue(which)
     network = Network(deployment)

@@ -158,6 +158,7 @@ WIDENED = {
     "bridge can read: table reflections": lambda draft: _share(draft, "reflections", "bridge"),
     "etl can invoke: function bridge-control": _open_the_control_function,
     "etl can control: function deletion": lambda draft: allow(draft, "etl", "lambda:Update*"),
+    "audit can read: table keys": lambda draft: allow(draft, "audit", "dynamodb:GetItem"),
     "releases can read: table salts": lambda draft: allow(draft, "releases", "dynamodb:GetItem"),
 }
 

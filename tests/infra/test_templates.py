@@ -92,7 +92,7 @@ def test_the_database_is_private_and_migrated_before_its_functions_change(deploy
     (migration,) = (each for each in deployment if each.type == "Custom::Migration")
     assert deployment.each("RDS::DBInstance")[0].logical_id in migration.declared["DependsOn"]
     sql = "".join(file.read_text() for file in (ROOT / "shared/analytics/migrations").glob("*.sql"))
-    for name in ("etl", "releases", "corpus-readout"):
+    for name in ("etl", "releases", "corpus-readout", "audit"):
         assert migration.logical_id in deployment.one("Lambda::Function", name).declared["DependsOn"]
         assert f"'{deployment.environment(name)['POCKETSOC_ANALYTICS_USER']}'" in sql
 

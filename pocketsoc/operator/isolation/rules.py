@@ -8,6 +8,7 @@ from pocketsoc.operator.isolation.reach import BY_URL, CONTROL, THROUGH_DYNAMODB
 Forbids = Callable[[Reach, Principal], bool]
 TO_THE_BRIDGE = {("account", "function bridge-control", "invoke"), ("deletion", "function bridge-control", "invoke")}
 TO_THE_APP = {("bridge-forwarder", "bus app", "publish")}
+CLAUDE_KEY = "secret anthropic-api-key"
 PUBLIC = ("function stream", BY_URL)
 """Like the HTTP APIs, it is open to anyone and answers only to a person's token."""
 
@@ -39,6 +40,9 @@ def _rules(policies: Policies) -> dict[str, Forbids]:
         "Only the streaming function has a URL": lambda row, _: row.verb == BY_URL and (row.label, row.verb) != PUBLIC,
         "Of the stacks' roles, only the ETL's touches the salts": lambda row, who: (
             row.label == "table salts" and not who.outsider and who.name != "etl"
+        ),
+        "The audit reaches only its own database role and Claude's key": lambda row, who: (
+            who.name == "audit" and row.verb not in (BY_URL, "connect as pocketsoc_audit") and row.label != CLAUDE_KEY
         ),
         "None of the stacks' roles can change a policy or code, or become another role": lambda row, who: (
             row.verb in (CONTROL, "assume") and not who.outsider

@@ -32,11 +32,13 @@ As of {escape(report["asOf"])}.</p>
 {_tiers(report["tiers"])}
 <h2>Erasures completed</h2>
 {_erasures(report["erasures"])}
+<h2>Can anyone be identified?</h2>
+{_audit(report.get("audit"))}
 <h2>Every release</h2>
 {_ledger(report["releases"])}
 <h2>What the budget does not cover</h2>
 <p>Scrubbed text, the corpus and the rows that analysts read are de-identified, but they are not differentially
-private. Neither is the number of erasures.</p>
+private. Neither are the number of erasures and the audit's rates.</p>
 </main>
 </html>
 """
@@ -87,8 +89,31 @@ signed receipt. These counts are exact.</p>
 def _ledger(releases: Any) -> str:
     if not releases:
         return "<p>Nothing was released in this year.</p>"
-    head = "".join(f'<th scope="col">{name}</th>' for name in ("Released", "Question", "About", "Budget", "Epsilon"))
     rows = ((each["releasedOn"], each["question"], _month(each), each["budget"], each["epsilon"]) for each in releases)
+    return _table(("Released", "Question", "About", "Budget", "Epsilon"), rows)
+
+
+def _audit(result: Any) -> str:
+    if result is None:
+        return "<p>No audit was recorded in this year. <code>pocketsoc audit</code> makes one.</p>"
+    figures = result["figures"]
+    failed, unshown = (sum(bool(figure[name]) for figure in figures) for name in ("failed", "notMeasured"))
+    return f"""<p>On {escape(result["day"])} we tried to undo our own de-identification of the data from
+{date.fromisoformat(result["month"]):%B %Y}. <strong>Of {len(figures)} checks, {failed} went past their limit and
+{unshown} have no figure.</strong> Chance is what blind guessing would score, and a limit is how far above chance we let
+a rate be. Rates are rounded up. A low rate shows that these attempts failed, not that every attempt would.</p>
+{_table(("Data", "Check", "Rate", "Chance", "Limit", "Result"), map(_audit_row, figures))}"""
+
+
+def _audit_row(figure: Any) -> tuple[str, ...]:
+    rate, chance = ("" if figure[name] is None else f"{figure[name]:.0%}" for name in ("rate", "chance"))
+    limit, passed = ("None", "") if figure["limit"] is None else (f"+{figure['limit']:.0%}", "Passed")
+    result = "Past the limit" if figure["failed"] else (figure["notMeasured"] or passed).capitalize()
+    return figure["source"].title(), figure["about"], rate, chance, limit, result
+
+
+def _table(columns: Iterable[str], rows: Iterable[Iterable[str]]) -> str:
+    head = "".join(f'<th scope="col">{name}</th>' for name in columns)
     body = "".join(f"<tr>{''.join(f'<td>{escape(cell)}</td>' for cell in row)}</tr>" for row in rows)
     return f'<div class="ledger"><table><tr>{head}</tr>{body}</table></div>'
 
