@@ -88,6 +88,7 @@ def killed_at(box, number, run):
     return next(calls) > number
 
 
+@pytest.mark.slow
 def test_the_worker_is_killed_at_every_call_in_turn(box, person):
     code, bucket = due(person), box.app.bucket("files")
     files, theirs = box.app.objects(bucket), held_for(bystander := box.once(_bystander))
@@ -106,6 +107,7 @@ def test_the_worker_is_killed_at_every_call_in_turn(box, person):
     assert number > 20
 
 
+@pytest.mark.slow
 def test_the_daily_job_is_killed_at_every_call_in_turn(box, person):
     code = due(person)
     calls = next(n for n in itertools.count() if not killed_at(box, n, box.jobs["deletion"].run))
@@ -209,6 +211,7 @@ def test_a_cancel_that_has_read_but_not_yet_written_loses(box, person):
     assert_wholly_gone(person, code)
 
 
+@pytest.mark.slow
 def test_a_late_write_is_refused_at_every_moment(box, person):
     stale, refused = vault_of(person), []
     code = due(person)
@@ -264,6 +267,7 @@ def test_a_chain_of_handovers_ends_before_lambda_takes_it_for_a_loop(box, person
     assert_wholly_gone(person, code)
 
 
+@pytest.mark.slow
 def test_twenty_thousand_items_in_bounded_memory(box, person, monkeypatch):
     """moto is too slow at this size, so the bulk is served from here: 4 kB an item, 80 MB in all."""
     code, table = due(person), store_of(box).table

@@ -38,6 +38,7 @@ def messages_counted(box):
 
 
 @pytest.mark.parametrize("moment", [unwrapping_a_key, reading_the_salt, clearing_markers])
+@pytest.mark.slow
 def test_a_crash_is_logged_and_the_next_run_makes_it_good(box, person, moment):
     write(person, tier="C")
     before = messages_counted(box)
@@ -55,6 +56,7 @@ def test_a_crash_is_logged_and_the_next_run_makes_it_good(box, person, moment):
 
 
 @pytest.mark.parametrize("moment", [records_just_read, clearing_markers])
+@pytest.mark.slow
 def test_a_second_run_overtakes_the_first_while_the_person_goes_on_writing(box, person, moment):
     thread, _ = write(person, tier="C")
     before = messages_counted(box)

@@ -2,7 +2,10 @@ import json
 from itertools import count
 from pathlib import Path
 
+import pytest
+
 from shared.erasure.retention_markers import Walk
+from shared.store import due
 from shared.store.conversations import Attachment
 from shared.store.snapshots import bucket
 from tests.functions.deletion.sweeps.acting import (
@@ -58,7 +61,7 @@ def test_the_snapshot_holds_a_day_and_buckets_and_nothing_of_the_person(box, per
 
     (item,) = [item for item in box.app.items("reflections") if item["pk"].startswith("snapshots#")]
     assert item == {
-        "pk": f"snapshots#{int(item['id'], 16) % 16}",
+        "pk": f"snapshots#{int(item['id'], 16) % due.SHARDS}",
         "sk": item["id"],
         "id": item["id"],
         "format": 1,
@@ -92,6 +95,7 @@ def test_simultaneous_and_repeated_requests_leave_one_snapshot(box, person):
     assert len(snapshots(box)) == 1
 
 
+@pytest.mark.slow
 def test_a_crash_at_any_call_leaves_the_thread_whole_or_gone_with_one_snapshot(box, person):
     thread, outcomes = chat_with_file(person)[0], []
     whole = traces(person, thread)
