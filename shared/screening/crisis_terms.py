@@ -13,6 +13,7 @@ _SIGNS = (
     r"suicid(?:e|es|al|ality)|self[- ]?(?:harm|injur|mutilat)\w*|overdos(?:e|es|ed|ing)|kms|unaliv\w+|noose"
     r"|(?:kill|hurt|harm|cut|cutt|hang|burn|drown|shoot|poison)(?:ing|ed)? (?:my|your|him|her|them) ?self"
     r"|(?:end|ending|take|taking) (?:my|your|his|her|their) (?:own )?life|(?:want(?:ed|ing)? to|wanna) (?:die|be dead)"
+    r"|(?:wish(?:ing)? I (?:was|were)|better off|being) dead|end(?:ing)? it all|(?:cut|slit)(?:ting)? my wrists?"
     r"|(?:thoughts?|thinking) (?:of|about) (?:death|dying)|urges? to cut|hopeless(?:ness)?|safety plan|warning signs?"
 )
 _AROUND = (

@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from shared.pii.spans import EntityType, Span
-from shared.screening.crisis_signs import any_of, crisis_sign, respelled, rules, shows_crisis
+from shared.screening.crisis_signs import crisis_sign, matches, respelled, rules, shows_crisis
 from shared.screening.crisis_terms import without_crisis_terms, without_helplines
 from shared.screening.screener import Screened, masked
 
@@ -13,22 +13,20 @@ def lines(name):
     return [line.replace("\\n", "\n") for line in written if not line.startswith("#")]
 
 
-@pytest.mark.parametrize("text", lines("crisis-signs.txt"))
-def test_a_plain_sign_raises_the_flag(text):
-    assert shows_crisis(text)
-    assert shows_crisis(f"Work was long. {text.upper()}\nAnyway.")
+@pytest.mark.parametrize("setting", [str, lambda text: f"Work was long. {text.upper()}\nAnyway."])
+def test_a_plain_sign_raises_the_flag(setting):
+    assert [text for text in lines("crisis-signs.txt") if not shows_crisis(setting(text))] == []
 
 
-@pytest.mark.parametrize("text", lines("no-crisis.txt"))
-def test_an_accident_or_a_figure_of_speech_does_not(text):
-    assert crisis_sign(text) is None
+def test_an_accident_or_a_figure_of_speech_does_not():
+    assert {text: group for text in lines("no-crisis.txt") if (group := crisis_sign(text))} == {}
 
 
 @pytest.mark.parametrize(("name", "is_a_sign"), [("signs", True), ("hints", False), ("harmless", False)])
 def test_each_rule_finds_its_own_example(name, is_a_sign):
     examples = [each for group in rules(name).values() for each in group.items()]
 
-    assert [text for text, rule in examples if not any_of([rule]).search(respelled(text))] == []
+    assert [text for text, rule in examples if not matches(rule, respelled(text))] == []
     assert [text for text, _ in examples if shows_crisis(text) is not is_a_sign] == []
 
 
@@ -37,6 +35,8 @@ def test_each_rule_finds_its_own_example(name, is_a_sign):
     [
         (without_crisis_terms, "I have thoughts of suicide", "thoughts of suicide", "MEDICAL", None),
         (without_crisis_terms, "I attempted SUICIDE", "attempted SUICIDE", "MEDICAL", None),
+        (without_crisis_terms, "I slit my wrists", "slit my wrists", "MEDICAL", None),
+        (without_crisis_terms, "I'd be better off dead", "dead", "MEDICAL", None),
         (without_crisis_terms, "I want to die", "want to die", "MEDICAL", None),
         (
             without_crisis_terms,
