@@ -1,4 +1,4 @@
-"""The Bridge's settings. docs/bridge.md explains each."""
+"""The Bridge's settings. docs/settings.md explains each."""
 
 import re
 from typing import Annotated

@@ -1,4 +1,4 @@
-"""The code assets of the functions. A package is a folder of functions/. docs/bundles.md is the manual."""
+"""The code assets of the functions. A package is a folder of functions/. docs/deploying.md is the manual."""
 
 from typing import TYPE_CHECKING, Any
 

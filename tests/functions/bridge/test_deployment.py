@@ -50,8 +50,8 @@ def test_a_bad_setting_is_named(box, name, value):
 
 
 def test_the_manual_lists_every_route_and_setting():
-    manual = (ROOT / "docs/bridge.md").read_text()
-    settings = [f"POCKETSOC_{name.upper()}" for name in (*CoreSettings.model_fields, *HttpSettings.model_fields)]
+    manual = (ROOT / "docs/api.md").read_text() + (ROOT / "docs/settings.md").read_text()
+    settings = [name.upper() for name in (*CoreSettings.model_fields, *HttpSettings.model_fields)]
     assert [name for name in (*settings, *(route.key for route in ROUTES)) if f"`{name}`" not in manual] == []
 
 
