@@ -1,11 +1,11 @@
-"""Corrects findings of names by the words around them, before a person's choices are applied to them."""
+"""Corrects findings by the words around them, before a person's choices are applied to them."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import replace
 
 from shared.pii.normalise import fold
-from shared.pii.spans import EntityType, Span
+from shared.pii.spans import NEVER_SEND, EntityType, Span
 from shared.screening.ordinary_words import NAME_TYPES, is_same_thing, opens_a_question
 from shared.scrub.letters import LABEL
 
@@ -19,10 +19,19 @@ _ONLY_TO_PEOPLE = re.compile(
     r"\b(?:told|tell|texted|asked|hugged|(?:talk|talked|talking|spoke|speak) (?:to|with)|session with|dr\.?) \Z",
     re.IGNORECASE,
 )
+_END_OF_A_CONTRACTION = re.compile(r"(?<=[a-zI]['\u2019])(?:t|s|m|d|ve|re|ll) +(?=\S)")
 
 
 def corrected(text: str, spans: Sequence[Span]) -> list[Span]:
-    return _with_people_for_places(text, _without_false_names(text, spans)) if spans else []
+    if not spans:
+        return []
+    return _with_people_for_places(text, _without_false_names(text, [_from_a_whole_word(text, s) for s in spans]))
+
+
+def _from_a_whole_word(text: str, span: Span) -> Span:
+    """A finding that begins at the "t" of "don't" would leave "I don'a health matter"."""
+    rest = span.type not in NEVER_SEND and _END_OF_A_CONTRACTION.match(text, span.start, span.end)
+    return replace(span, start=rest.end()) if rest else span
 
 
 def _without_false_names(text: str, spans: Sequence[Span]) -> list[Span]:

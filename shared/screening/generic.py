@@ -30,9 +30,11 @@ _I_AM += r"(?: not| still| now| also| so| very| too)?)"
 _ONE_OF = r"\b(?:am|['\u2019]?m|is|was|be|been|being|became|myself) (?:an?|the) (?:\w+ )?"
 _DRUG = re.compile(
     r"(?:aline|etine|axine|pram|zepam|olam|olol|pril|statin|formin|cillin|mycin|apine|odone|profen|azole|sulin|farin"
+    r"|tyline|amine|clone|pidem|pentin|gabalin|codeine|morphine|tramadol|cetamol"
     r"|lexapro|zoloft|prozac|xanax|ambien|adderall|vyvanse|ritalin|wellbutrin|effexor|lamictal|lithium|ozempic)\Z",
     re.IGNORECASE,
 )
+_COUNT = re.compile(r"(?<!\S)\d{1,3} \Z")
 _IS = rf"(?:{_I_AM}|\b(?:is|are)) \0(?! (?:supporter|voter|member))"
 _FOLLOWERS = r"\0 (?:supporter|voter|member|friend|famil|stuff|school|household|church)"
 _NAMED_JUST_BEFORE = (
@@ -40,13 +42,20 @@ _NAMED_JUST_BEFORE = (
 )
 # For each type, the first pattern that matches the detail's surroundings gives the words. The detail stands as \0.
 _BY_CONTEXT = {
-    EntityType.AGE: [(r"\0[ -](?:years?|yrs?|months?|weeks?|y/?o)\b", "N"), (r"\0 (?:birthday|bday)", "")],
+    EntityType.AGE: [
+        (r"\0[ -](?:years?|yrs?|months?|weeks?|y/?o)\b|\b(?:aged?|age of) \0", "N"),
+        (r"\0 (?:birthday|bday)", ""),
+    ],
     EntityType.AMOUNT: [(r"\ban? (?:whole |good )?\0", "a sum")],
     **{kind: [(_NAMED_JUST_BEFORE, "")] for kind in (EntityType.EMAIL, EntityType.PHONE, EntityType.HANDLE)},
     EntityType.DATE: [(r"\bin \0", "a certain period"), (r"\b(?:since|until|till|by) \0", "a certain date")],
     EntityType.MEDICAL: [
         (r"\b\d+ (?:weeks|months) \0", "into a health matter"),
         (r"\b(?:took|taken|take|swallowed) \d+ \0", "of a medication"),
+        (
+            r"\b(?:feel|feels|feeling|felt) (?:so |very |really |less |more )?\0(?:[.,!?]| and | but | about )",
+            "a certain way",
+        ),
         (
             r"(?:\b(?:takes?|taking|took|taken|prescribed|upped|refill(?:ed)?|(?:doses?|mg) of|(?:me|is|am|I'?m) on)"
             r" (?:(?:my|his|her|the|some) )?\0|\0 (?:\d+ ?mg|dose|dosage|pills?|tablets?|prescription)\b)",
@@ -86,7 +95,8 @@ def generic_words(text: str, span: Span) -> str:
     if span.type in _AS_ADJECTIVE and describes_next_word(text, span):
         return _AS_ADJECTIVE[span.type]
     if span.type is EntityType.MEDICAL and _DRUG.search(span.excerpt(text)):
-        default = "a medication"
+        is_counted = _COUNT.search(text, max(span.start - _CONTEXT, 0), span.start)
+        default = "of a medication" if is_counted else "a medication"
     else:
         default = GENERIC.get(span.type, REMOVED)
     around = text[max(span.start - _CONTEXT, 0) : span.start] + _DETAIL + text[span.end : span.end + _CONTEXT]

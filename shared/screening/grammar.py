@@ -13,7 +13,8 @@ _POSSESSIVES = {"my", "our", "your", "his", "her", "their"}
 _DETERMINER = r"my|our|your|his|her|their|the|an?|some|another"
 _ADJECTIVE = (
     r"(?:new|old|own|first|last|next|only|little|big|poor|dear|sweet|bad|mild|severe|chronic|constant|recent|same"
-    r"|whole|local|nearby|lifelong|good|stupid|usual|daily|second|third|\w{3,}(?:ous|ful|ical|ial))"
+    r"|whole|local|nearby|lifelong|good|stupid|usual|daily|second|third|low|high|huge|nasty|slight|worst"
+    r"|\w{3,}(?:ous|ful|ical|ial|nary|[ai]ble))"
 )
 _BEFORE = re.compile(
     rf"(?:\b(?P<determiner>{_DETERMINER})|(?<!\bit)(?<!he)(?<!\bthat)(?<!\bwhat)(?<!here)(?<!\blet)(?P<owner>['\u2019]s))"

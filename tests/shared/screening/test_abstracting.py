@@ -7,6 +7,7 @@ import pytest
 
 from shared.analytics.unnumbered import without_token_numbers
 from shared.pii.spans import EntityType, Span
+from shared.screening.corrections import corrected
 from shared.screening.sanitize import Choice, Choices
 from shared.screening.screener import Screened
 from shared.store.abstractions import abstraction_id
@@ -105,6 +106,11 @@ AUTOMATIC = [
     ("My <MEDICAL:asthma> is back.", "My health matter is back."),
     ("I have <MEDICAL:autism> and <MEDICAL:adhd>.", "I have a health matter and another health matter."),
     ("I take <MEDICAL:Sinemet> daily.", "I take a medication daily."),
+    ("There are 30 <MEDICAL:zopiclone> here.", "There are 30 of a medication here."),
+    ("I fetched my <MEDICAL:amitriptyline>.", "I fetched my medication."),
+    ("It is a urinary <MEDICAL:tract infection>.", "It is a urinary health matter."),
+    ("I felt <MEDICAL:manic> and tired.", "I felt a certain way and tired."),
+    ("I work at the age of <AGE:67>.", "I work at the age of N."),
     ("I'm <MEDICAL:pregnant>.", "I'm dealing with a health matter."),
     ("I'm an <RELIGION:atheist>.", "I'm a person of certain beliefs."),
     ("I voted <POLITICAL:Labour>.", "I voted a certain way."),
@@ -128,6 +134,12 @@ def test_automatic_wordings_keep_people_apart_and_read_as_english(vault, thread)
     stored = vault.require(Thread, thread)
 
     assert [rewritten(vault, markup, stored).texts[0] for markup, _ in AUTOMATIC] == [text for _, text in AUTOMATIC]
+
+
+def test_a_finding_does_not_begin_inside_a_contraction():
+    found = marked("I don'<MEDICAL:t sleep>, says O'<Neil Hart>.")
+
+    assert [span.excerpt(found.text) for span in corrected(found.text, found.spans)] == ["sleep", "Neil Hart"]
 
 
 def test_a_thread_keeps_its_letters_and_roles_and_the_next_starts_again(person, thread):
