@@ -13,6 +13,7 @@ from shared.pii.spans import EntityType
 from shared.pii.values import find_values
 from shared.screening.crisis_terms import without_helplines
 from shared.screening.health_details import without_medical
+from shared.screening.ordinary_words import is_common_topic, is_likely_false_alarm
 from shared.screening.remembered import find_remembered
 from shared.screening.sanitize import Rewrite
 from shared.screening.screener import Screened
@@ -61,9 +62,9 @@ class Answer:
         return reply, rewrite
 
 
-def shown_types(vault: Vault, *, crisis: bool) -> frozenset[EntityType]:
-    """What Soc reads as it was typed in an own-words thread."""
-    return shared_types(vault) | ({EntityType.MEDICAL} if crisis else set())
+def shown_types(vault: Vault, thread: Thread, *, crisis: bool) -> set[EntityType]:
+    """What Soc reads as it was typed, in messages and memories that keep the person's own words."""
+    return {*(shared_types(vault) if thread.keep_words else ()), *([EntityType.MEDICAL] if crisis else ())}
 
 
 def ask_soc(call: GatewayCall, thread: Thread, message: Message, history: Sequence[Message]) -> Answer:
@@ -72,7 +73,7 @@ def ask_soc(call: GatewayCall, thread: Thread, message: Message, history: Sequen
         list(islice(vault.each(Memory, shelf, newest_first=True, page_size=MEMORIES_A_SHELF), MEMORIES_A_SHELF))
         for shelf in (MemoryKind.CONTEXT.shelf, MemoryKind.SUMMARY.shelf)
     ]
-    shown = shown_types(vault, crisis=message.crisis) if thread.keep_words else ()
+    shown = shown_types(vault, thread, crisis=message.crisis)
     deadline = call.request.deadline.within(call.request.deadline.seconds_left - SECONDS_TO_KEEP_REPLY)
     has_begun = False
 
@@ -104,7 +105,9 @@ def ask_soc(call: GatewayCall, thread: Thread, message: Message, history: Sequen
 def _screened(call: GatewayCall, text: str, prompt: Prompt) -> Screened:
     """Only never-send values are hidden in a reply, and details that this person has hidden before."""
     reply = call.deps.screener.never_send_only(text)
-    known = [*find_remembered(call.vault, text), *(find_values(text, prompt.shown) if prompt.shown else ())]
+    # A token is restored, but an abstraction is for good: Soc's own "anxiety is common" must not be reworded.
+    [remembered] = find_remembered(call.vault, [text], is_likely_false_alarm if prompt.keep_words else is_common_topic)
+    known = [*remembered, *(find_values(text, prompt.shown) if prompt.shown else ())]
     if not (reply := replace(reply, spans=merge([*reply.spans, *known]))).spans:
         return reply
     return without_helplines(without_medical(reply) if prompt.crisis and not prompt.keep_words else reply)

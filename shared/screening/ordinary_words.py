@@ -10,6 +10,11 @@ from shared.pii.rules.words import FUNCTION_WORDS
 from shared.pii.spans import EntityType, Span
 
 NAME_TYPES = frozenset({EntityType.PERSON, EntityType.LOCATION, EntityType.ORGANIZATION})
+_TOPICS = {
+    EntityType.MEDICAL: Hint.MEDICAL,
+    EntityType.RELIGION: Hint.RELIGION,
+    EntityType.POLITICAL: Hint.POLITICAL,
+}
 _CONTEXT = 40
 _EVERYDAY = Hint.COMMON_WORD | Hint.HARMLESS
 # As ordinary words these need no article ("full of hope", "prices rose"), so only its context makes one a name.
@@ -49,6 +54,16 @@ def _lexicon() -> Lexicon:
 
 def is_everyday_word(word: str) -> bool:
     return is_ambiguous(word.lower()) or _lexicon().hints([word.lower()])[0] & _EVERYDAY == _EVERYDAY
+
+
+def is_common_topic(folded: str, kind: EntityType) -> bool:
+    """A matter of health, faith or politics in words that anyone uses: "panic attacks", but not "sertraline"."""
+    return kind in _TOPICS and all(hints & Hint.COMMON_WORD for hints in _lexicon().hints(folded.split()))
+
+
+def is_likely_false_alarm(folded: str, kind: EntityType) -> bool:
+    """Common words that are on no list of their type: "sleep" or "inner critic" as a matter of health."""
+    return is_common_topic(folded, kind) and not any(each & _TOPICS[kind] for each in _lexicon().hints(folded.split()))
 
 
 def starts_sentence(text: str, index: int) -> bool:

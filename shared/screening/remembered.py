@@ -4,13 +4,13 @@ Only keyed hashes of those details are stored, so each word and short run of wor
 """
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from shared.pii.merge import merge
 from shared.pii.normalise import Normalised
 from shared.pii.spans import EntityType, Span
 from shared.pii.values import BLANK, blank_placeholders
-from shared.screening.ordinary_words import is_everyday_word, is_ordinary_word
+from shared.screening.ordinary_words import is_everyday_word, is_likely_false_alarm, is_ordinary_word
 from shared.store.abstractions import NOT_REMEMBERED, SHARD_KEYS, detail_hasher, remembered_entries
 from shared.store.hidden_details import HIDDEN_DETAILS_KEY, recently_hidden
 from shared.store.token_numbers import TokenNumbers, token_numbers
@@ -25,23 +25,19 @@ _CLAUSE = re.compile(rf'[^!?;"{BLANK}]+')
 _NEVER_LAST = {"and", "at", "but", "for", "in", "is", "it", "my", "of", "that", "the", "to", "was", "with"}
 
 
-def hidden_hashes(vault: Vault) -> dict[str, EntityType]:
-    """The type of each detail that this person has hidden, by its `abstraction_id`."""
+def find_remembered(
+    vault: Vault, texts: Sequence[str], unless: Callable[[str, EntityType], bool] = is_likely_false_alarm
+) -> list[list[Span]]:
+    """For each text, sorted findings that never overlap. A score of 0 leaves the detector the last word on a type.
+
+    `unless` passes over a detail that was only ever hidden automatically, so that a false alarm does not last.
+    """
     vault.prefetch_missing(*REMEMBERED_KEYS)
     worded = [entry for entry in remembered_entries(vault).values() if entry.abstraction]
-    hidden = {detail.id: detail.type for detail in recently_hidden(vault)}
-    hidden |= {key: next(iter(numbers)) for key, numbers in token_numbers(vault).by_hash.items()}
-    hidden |= {key: entry.type for entry in worded for key in (*entry.name_parts, entry.detail)}
-    return {key: kind for key, kind in hidden.items() if kind not in NOT_REMEMBERED}
-
-
-def find_remembered(vault: Vault, text: str) -> list[Span]:
-    """Sorted findings that never overlap."""
-    return find_hashed(vault, [text], hidden_hashes(vault))[0]
-
-
-def find_hashed(vault: Vault, texts: Sequence[str], hashes: Mapping[str, EntityType]) -> list[list[Span]]:
-    """Where each text holds one of these details. A score of 0 leaves the detector the last word on a type."""
+    confirmed = {key: entry.type for entry in worded for key in (*entry.name_parts, entry.detail)}
+    automatic = {detail.id: detail.type for detail in recently_hidden(vault)}
+    automatic |= {key: next(iter(numbers)) for key, numbers in token_numbers(vault).by_hash.items()}
+    hashes = {key: kind for key, kind in (automatic | confirmed).items() if kind not in NOT_REMEMBERED}
     if not hashes:
         return [[] for _ in texts]
     types: dict[str, EntityType | None] = {}
@@ -59,7 +55,8 @@ def find_hashed(vault: Vault, texts: Sequence[str], hashes: Mapping[str, EntityT
         for start, end in _runs_of_words(plain):
             folded = " ".join(plain[start:end].casefold().split())
             if folded not in types:
-                types[folded] = hashes.get(hashed(folded))
+                kind = hashes.get(key := hashed(folded))
+                types[folded] = None if kind and key not in confirmed and unless(folded, kind) else kind
             if (kind := types[folded]) and not is_ordinary_word(plain, span := Span(start, end, kind, 0)):
                 yield normalised.in_original(span)
             elif kind is None and is_possessive(folded):

@@ -22,7 +22,7 @@ from shared.pii.recurrence import is_ambiguous
 from shared.pii.spans import NEVER_SEND, EntityType, Span, replace_spans
 from shared.pii.values import ValueIndex, blank_placeholders
 from shared.screening.corrections import corrected
-from shared.screening.remembered import find_hashed, hidden_hashes
+from shared.screening.remembered import find_remembered
 from shared.scrub.mentions import Mentions
 from shared.scrub.scrub_map import KnownEntity
 from shared.services.claude import Claude, ClaudeFailed
@@ -155,7 +155,7 @@ def with_remembered(vault: Vault, screened: Sequence[Screened]) -> list[Screened
     """Each text with every mention of what this person has hidden before."""
     if not screened:
         return []
-    found = find_hashed(vault, [each.text for each in screened], hidden_hashes(vault))
+    found = find_remembered(vault, [each.text for each in screened])
     return [_with_spans(each, more) for each, more in zip(screened, found, strict=True)]
 
 

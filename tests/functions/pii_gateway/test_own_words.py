@@ -239,6 +239,19 @@ def test_soc_recalls_an_earlier_thread_by_name(box, person, thread):
     assert not re.search(r"Maria|Tobias|\[PERSON", last_prompt(box))
 
 
+def test_an_abstracted_thread_reads_an_own_words_memory_as_english(box, person):
+    card = person.say(person.new_thread(), "Sam shouted at me and Maria cried.")["card"]
+    confirm(person, card, Sam="my abusive ex", Maria="my sister")
+    text = "My son Sam scored. I love my sister Maria. They upped my sertraline. I trust Ingrid more than Tobias."
+    person.call("POST", "/v1/roots", {"text": text, "keepWords": True})
+
+    person.say(person.new_thread(), CLEAN)
+
+    read = "My son scored. I love my sister. They upped my medication. I trust Person A more than Person B."
+    assert read in last_prompt(box)
+    assert "holds only within its own note" in last_prompt(box)
+
+
 def test_a_memory_keeps_its_words_through_a_change_until_they_are_given_up(person):
     written = {"text": "Maria steadies me.", "title": "About Maria", "documents": [CLEAN, "A note from Tobias."]}
     path = "/v1/contexts/" + person.call("POST", "/v1/contexts", written | {"keepWords": True})["id"]

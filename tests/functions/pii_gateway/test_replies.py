@@ -2,7 +2,9 @@ import pytest
 
 from functions.pii_gateway.prompt import shortened
 from pocketsoc.sandbox.stand_ins.claude import api_message, whole_prompt
+from shared.screening.remembered import find_remembered
 from tests.functions.pii_gateway.support import CLEAN, FLAGGED, confirm, only_for, texts
+from tests.support import vault_of
 
 COUNSEL = (
     "Socrates believed the unexamined life is not worth living. Anxiety and depression often ease with CBT; "
@@ -79,3 +81,18 @@ def test_a_thread_whose_record_claude_refuses_is_completed_without_one(box, pers
     done = person.call("POST", f"/v1/threads/{thread}/complete")
 
     assert (done["status"], done["record"]) == ("completed", None)
+
+
+@BOTH_KINDS
+def test_a_false_alarm_does_not_last_and_a_common_topic_is_not_reworded_in_a_reply(box, person, keep_words):
+    found = ["inner critic", "panic attacks", "sertraline"]
+    box.claude.answers["Findings"] = lambda _: {"findings": [{"excerpt": each, "type": "MEDICAL"} for each in found]}
+    person.say(person.new_thread(keepWords=keep_words), f"About {' and '.join(found)}.", onPii="abstract")
+    box.claude.reset()
+    box.claude.reply = lambda _: "An inner critic can bring on panic attacks. Is it sertraline?"
+
+    reply = person.say(person.new_thread(), CLEAN)["reply"]["text"]
+
+    assert reply == "An inner critic can bring on panic attacks. Is it a medication?"
+    [spans] = find_remembered(vault_of(person), [text := ", ".join(found)])
+    assert [span.excerpt(text) for span in spans] == ["panic attacks", "sertraline"]
