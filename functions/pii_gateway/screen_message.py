@@ -13,7 +13,7 @@ from functions.pii_gateway.wordings import AUTOMATIC, decide
 from shared.core.errors import Problem
 from shared.screening.crisis_signs import shows_crisis
 from shared.screening.crisis_terms import without_helplines
-from shared.screening.health_details import without_doses, without_medical
+from shared.screening.health_details import without_doses, without_medical, without_warning_signs
 from shared.screening.remembered import REMEMBERED_KEYS
 from shared.screening.sanitize import Choices
 from shared.screening.screener import Screened
@@ -49,7 +49,7 @@ def post_message(call: GatewayCall, thread_id: str, post: Post) -> Exchange | Ca
 
     texts = [post.text, *(turn.text for turn in post.history)]
     screened = call.deps.screener.screen(texts, call.request.deadline, vault=vault, may_degrade=True)
-    new, *earlier = map(without_helplines, screened)
+    new, *earlier = without_warning_signs([without_helplines(each) for each in screened])
     new = replace(new, crisis=new.crisis or shows_crisis(post.text))
     crisis = new.crisis or _in_crisis(call, thread)
     earlier = [_for_a_crisis(turn, thread) if crisis else turn for turn in earlier]

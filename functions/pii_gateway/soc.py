@@ -27,6 +27,9 @@ person or place throughout this conversation, but not in any other."""
 CRISIS_NOTE = """\
 This person may be thinking of harming themselves. Put their safety first: answer with care, ask whether they are \
 safe now, and urge them to reach a crisis line, emergency services or someone they trust."""
+EARLIER_WORDINGS_NOTE = """\
+In earlier messages a drug, dose or condition may have been replaced by general words. If it could matter, ask what it \
+is: you will read the answer as written."""
 RECORD_PROMPT = """\
 The message is a finished conversation between a person and Soc, as JSON. Write its record, addressed to the person: \
 a short title, a summary of a few sentences, and up to three Named Doors, the questions that it leaves open."""
@@ -90,8 +93,9 @@ class Soc:
         claude, settings = self._claude(), self._settings
         assistant = self._assistants.get(thread.assistant, self._assistants[DEFAULT_ASSISTANT])
         model = assistant.model or claude.soc_model
+        crisis_notes = [CRISIS_NOTE] if prompt.keep_words else [CRISIS_NOTE, EARLIER_WORDINGS_NOTE]
         done = claude.converse(
-            "\n\n".join([*prompt.notes, *[CRISIS_NOTE] * prompt.crisis]),
+            "\n\n".join([*prompt.notes, *crisis_notes * prompt.crisis]),
             prompt.turns,
             deadline,
             stable_system=f"{assistant.prompt}\n\n{TOKENS_NOTE if prompt.keep_words else WORDINGS_NOTE}",

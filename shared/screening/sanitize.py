@@ -11,6 +11,7 @@ from shared.pii.spans import NEVER_SEND, EntityType, Span
 from shared.screening.abstracting import Hidden, abstracted
 from shared.screening.crisis_terms import without_helplines
 from shared.screening.generic import GENERIC, REMOVED
+from shared.screening.health_details import without_warning_signs
 from shared.screening.labels import Labels
 from shared.screening.ordinary_words import is_everyday_word, is_same_thing, name_parts
 from shared.screening.screener import Screened, Screener
@@ -156,7 +157,7 @@ def automatic_choice(kind: EntityType) -> Choice:
 
 def screen_for_write(screener: Screener, vault: Vault, texts: Sequence[str], deadline: Deadline) -> list[Screened]:
     """What to hide in the free-text fields of a write. A safety plan keeps its warning signs and its helplines."""
-    return [without_helplines(each) for each in screener.screen(texts, deadline, vault=vault)]
+    return without_warning_signs([without_helplines(each) for each in screener.screen(texts, deadline, vault=vault)])
 
 
 def sanitize_for_write(screener: Screener, vault: Vault, texts: Sequence[str], deadline: Deadline) -> Rewrite:

@@ -4,7 +4,7 @@ from pydantic import Field, field_validator, model_validator
 
 from functions.pii_gateway.cards import LIFETIME, Card
 from functions.pii_gateway.conversation import Exchange
-from functions.pii_gateway.crisis_flag import flag_crisis
+from functions.pii_gateway.crisis_flag import flag_crisis, flag_crisis_since_the_card
 from functions.pii_gateway.screen_message import Post, confirm_card, post_message
 from functions.pii_gateway.views import MessageView
 from functions.pii_gateway.wiring import GatewayCall
@@ -152,7 +152,7 @@ def list_messages(call: GatewayCall, thread_id: str, query: Paging) -> Page[Mess
     return MessageView.page_of(call.vault.page(Message, thread_id, paging=query))
 
 
-@routes("POST /v1/cards/confirm")
+@routes("POST /v1/cards/confirm", on_refusal=flag_crisis_since_the_card)
 def confirm(call: GatewayCall, body: Confirmation) -> Answered | Saved:
     """Say what stands in for each flagged item, and send the message."""
     wordings = {item.id: item.abstraction or AUTOMATIC for item in body.items if item.abstraction or item.hide}

@@ -90,6 +90,47 @@ def test_the_lock_does_not_hide_the_flag(person, thread):
     assert [each["crisis"] for each in person.everything("/v1/threads")] == [False, True]
 
 
+@pytest.mark.usefixtures("least_kdf")
+def test_a_refused_confirmation_has_the_flag(box, person, thread):
+    card, calm = (person.say(each, FLAGGED)["card"] for each in (thread, person.new_thread()))
+    person.say(thread, SIGN, reply=False)
+
+    assert flagged(confirm(person, card, Maria="x" * 201)) == (422, True)
+    assert flagged(confirm(person, calm, Maria="x" * 201)) == (422, None)
+    box.advance(hours=2)
+    assert flagged(confirm(person, card, Maria="my sister")) == (410, True)
+    lock(person)
+    assert flagged(confirm(person, card, Maria="my sister")) == (423, True)
+
+
+def test_in_a_crisis_an_abstracted_thread_reads_kept_health_details_and_asks_for_lost_ones(box, person, thread):
+    person.call("POST", "/v1/roots", {"text": "Maria collects my sertraline.", "keepWords": True})
+
+    person.say(thread, SIGN)
+
+    prompt = whole_prompt(box.claude.bodies()[-1])
+    assert "Someone collects my sertraline." in prompt
+    assert "you will read the answer as written" in prompt
+
+
+def test_in_a_crisis_a_drug_that_was_taken_for_a_name_is_read(box, person, thread):
+    names = [{"excerpt": name, "type": "PERSON"} for name in ("Soma", "Norco", "Maria")]
+    box.claude.answers["Findings"] = lambda _: {"findings": names}
+
+    sent = person.say(thread, "I want to die. I took 40 Soma at nine, took 9mg Norco. When I took 2 Maria laughed.")
+
+    assert sent["message"]["text"].endswith("40 Soma at nine, took 9mg Norco. When I took 2 Person A laughed.")
+
+
+def test_a_safety_plan_keeps_its_warning_signs_but_no_drug(person):
+    text = "Watch for panic attacks, hearing voices and skipping my sertraline."
+
+    plan, other = (person.call("POST", "/v1/roots", {"title": title, "text": text}) for title in ("Safety plan", "Me"))
+
+    assert plan["text"] == "Watch for panic attacks, hearing voices and skipping my medication."
+    assert "panic" not in other["text"]
+
+
 def test_an_outage_or_a_bad_request_does_not_hide_the_flag(box, person, thread):
     def fail(_call):
         raise aws_error()
