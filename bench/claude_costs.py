@@ -1,4 +1,4 @@
-"""The tokens of one day of writing, as docs/costs.md assumes it, recorded in the sandbox and then priced.
+"""The tokens of one day of writing, as docs/benchmarks.md assumes it, recorded in the sandbox and then priced.
 
 The stand-in takes a token to be four characters, and caches by Anthropic's documented rules.
 """

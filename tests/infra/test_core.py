@@ -64,7 +64,7 @@ def test_idle_cost_is_under_twenty_dollars_and_is_what_the_manual_says(core, dep
     costs = [idle_cost(each) for each in (core, deployment)]
     assert [item for each in costs for item in each if item.startswith(UNPRICED)] == []
     assert sum(costs[0].values()) < 20
-    stated = re.search(r"\| Idle in all \| \| \$(\d+) \| \$(\d+) \|", (ROOT / "docs/costs.md").read_text())
+    stated = re.search(r"\| Idle in all \| \$(\d+) \| \$(\d+) \|", (ROOT / "docs/benchmarks.md").read_text())
     assert list(map(int, stated.groups())) == [round(sum(each.values())) for each in costs], costs
 
 
