@@ -7,7 +7,7 @@ from shared.scrub.letters import without_letters
 from shared.scrub.tokens import TOKEN, name_of
 
 Unnumbered = NewType("Unnumbered", str)
-"""The only type of text that analytics, observations and the corpus take from a record."""
+"""The only type of text that a row on its way to analytics accepts."""
 
 
 def without_token_numbers(text: str) -> Unnumbered:

@@ -86,7 +86,10 @@ _MEANT = {slip: word for word in _OFTEN_MISTYPED for slip in _slips(word)}
 @cache
 def rules(name: str) -> dict[str, dict[str, str]]:
     """The rules of one file in crisis/, by group and then by example."""
-    return tomllib.loads((_FOLDER / f"{name}.toml").read_text("utf-8"))
+    groups = tomllib.loads((_FOLDER / f"{name}.toml").read_text("utf-8"))
+    return {
+        group: {example: rule.replace("\n", "") for example, rule in each.items()} for group, each in groups.items()
+    }
 
 
 @cache

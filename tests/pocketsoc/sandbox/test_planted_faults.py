@@ -7,6 +7,7 @@ import pytest
 
 from functions.bridge import signing
 from functions.bridge.events import Events
+from functions.deletion import erase
 from functions.etl import extract
 from functions.pii_gateway import feedback, views
 from functions.pii_gateway.api import messages
@@ -95,6 +96,11 @@ def token_numbers_exported(box, patch):
     patch.setattr(extract, "without_token_numbers", str)
 
 
+def keys_left_after_erasure(box, patch):
+    patch.setattr(erase, "STEPS", [step for step in erase.STEPS if step != erase.KEYS.empty])
+    patch.setattr(erase, "PLACES", (erase.RECORDS, erase.FILES))
+
+
 def own_words_not_restored(box, patch):
     patch.setattr(views, "restored_prose", lambda prose, _: {})
 
@@ -116,6 +122,7 @@ def slow(*values):
         slow(feedback_stored_unscrubbed, {Promise.SCANNED}),
         slow(nothing_sealed, {Promise.SEALED, Promise.SCANNED}),
         slow(token_numbers_exported, {Promise.ANALYTICS}),
+        slow(keys_left_after_erasure, {Promise.ERASURE}),
         slow(own_words_not_restored, {Promise.JOURNAL}),
     ],
     ids=lambda value: getattr(value, "__name__", ""),
