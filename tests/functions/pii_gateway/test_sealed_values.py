@@ -30,7 +30,7 @@ def test_text_is_sanitised_then_sealed_and_none_of_it_is_kept(box, person):
     assert [item["text"] for item in items] == expected
     person.call("POST", ROTATE)
     assert opened(person, *({"sealed": item["sealed"]} for item in items)) == expected
-    [entry] = [item for item in items_of(person) if item["sk"].startswith("pii-log#")]
+    [entry] = person.everything("/v1/pii-log")
     assert (entry["surface"], entry["lines"]) == ("seal", [{"type": "EMAIL", "resolution": "automatic", "count": 1}])
     assert not any(word in f"{items_of(person)}{box.logs.lines}" for word in ("calmer", "maria.lopez"))
 
