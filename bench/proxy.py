@@ -20,8 +20,8 @@ from pathlib import Path
 from typing import Any
 
 from bench.detector_presidio import presidio
-from bench.gateway import REPLY
 from bench.reader import conversations
+from bench.turn_cost import REPLY
 
 CHATS, TURNS, STREAMS, ROUNDS = 9, 10, 50, 12
 TARGET = 0.2
@@ -111,7 +111,7 @@ def latency(port: int, upstream_port: int, pid: int) -> float:
     print(f"A direct call's first token takes {statistics.median(plain):.1f} ms. Added to that by:")
     for name, (wall, cpu) in medians.items():
         print(f"  {name:28}{wall:6.1f} ms ({wall / their_wall:.2f})   CPU {cpu:6.1f} ms ({cpu / their_cpu:.2f})")
-    return medians["the proxy"][1] / their_cpu
+    return float(medians["the proxy"][1] / their_cpu)
 
 
 def crowd(port: int, pid: int) -> tuple[int, float]:

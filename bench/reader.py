@@ -105,7 +105,7 @@ def main() -> None:
     from pocketsoc.sandbox.sandbox import Sandbox
     from pocketsoc.sandbox.visitor import Visitor
 
-    read, scan, anonymiser = load_reader(), presidio(), AnonymizerEngine()
+    read, scan, anonymiser = load_reader(), presidio(), AnonymizerEngine()  # type: ignore[no-untyped-call]
 
     def anonymised(texts: Sequence[str]) -> Hidden:
         found = [[RecognizerResult(s.type.value, s.start, s.end, s.score) for s in spans] for spans in scan(texts)]
