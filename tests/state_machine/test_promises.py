@@ -10,7 +10,7 @@ from hypothesis.stateful import run_state_machine_as_test
 from shared.analytics import consent
 from tests.functions.account.locks import least_kdf  # noqa: F401
 from tests.functions.shards import with_two_shards  # noqa: F401
-from tests.state_machine.machine import Journeys
+from tests.state_machine.machine import JOBS, Journeys
 
 pytestmark = pytest.mark.usefixtures("least_kdf")
 
@@ -43,3 +43,22 @@ def test_the_checks_notice_a_reply_that_carries_unconsented_writing(box, monkeyp
 
     with pytest.raises(AssertionError):
         machine.promises_hold()
+
+
+@pytest.mark.slow
+def test_a_thread_deletion_and_an_erasure_which_random_orders_seldom_reach(box):
+    machine = Journeys(box, done := Counter())
+    steps = [
+        lambda: machine.begin("C", keep_words=True),
+        lambda: machine.night(JOBS[:4]),
+        lambda: machine.write_then_sleep(0, 5, keep_words=True),
+        lambda: machine.delete_thread(0, 0),
+        lambda: machine.ask_for_deletion_or_cancel_it(1, think_again=False),
+        lambda: machine.jump(31),
+        lambda: machine.night(JOBS),
+    ]
+    for step in steps:
+        step()
+        machine.promises_hold()
+
+    assert (done["delete a thread"], done["a person is erased"]) == (1, 1)
