@@ -1,4 +1,8 @@
-"""The state machine's steps. Their payloads hold a run id, shard numbers and counts; docs/analytics.md lists them."""
+"""The state machine's steps. Their payloads hold only a run id, shard numbers and counts.
+
+`plan` comes first, then `work` for each shard and `finish`, each repeated while it answers `more`. Any step can be
+retried and runs may overlap, because a batch is merged on its ids and its markers are removed only after the commit.
+"""
 
 from typing import Any, Literal
 from uuid import UUID

@@ -2,7 +2,7 @@
 
 It links authors by style and by use, singles them out from known facts, rescans the text, and has a model guess
 from it. It prints rates beside chance and names nobody. It exits with 1 if a rate is past its limit, and with 2 if it
-could not run. docs/audit.md says what each figure shows.
+could not run. docs/analytics.md says what each figure shows.
 """
 
 import argparse
