@@ -33,7 +33,7 @@ class FileTable(Table):
     def query(self, pk: str, prefix: str = "", **_: Any) -> Iterator[Item]:
         return self._select("pk = ? AND sk BETWEEN ? AND ? ORDER BY sk", pk, prefix, f"{prefix}~")
 
-    def query_index(self, index: str, condition: Condition) -> Iterator[Item]:
+    def query_index(self, index: str, condition: Condition, after: Item | None = None) -> Iterator[Item]:
         self.calls += 1
         wanted = "SELECT pk, sk FROM items WHERE shard = :shard AND at <= :now ORDER BY at"
         return ({"pk": pk, "sk": sk} for pk, sk in self._db.execute(wanted, dict(condition.values)).fetchall())

@@ -24,7 +24,7 @@ from shared.analytics.months import day_of, first_month_with_text, month_of, sta
 from shared.analytics.unnumbered import Unnumbered, without_token_numbers
 from shared.aws.dynamo import Item
 from shared.core.models import Code
-from shared.screening.labels import LABEL, NOUNS
+from shared.scrub.letters import LABEL, NOUNS
 from shared.store.account import Account, ConsentTier
 from shared.store.conversations import Feedback, Message, Role, Stage, Thread, ThreadStatus
 from shared.store.memory import Memory, MemoryKind

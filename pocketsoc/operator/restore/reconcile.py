@@ -102,9 +102,13 @@ class Restore:
             key_table.change_partition(owner, stored_keys, keys)
             table.change_partition(owner, stored, records)
         if slot:
-            views = (table, key_table) if self.apply else (Preview(table, records), Preview(key_table, keys))
+            reflections, keyrings = (
+                (table, key_table) if self.apply else (Preview(table, records), Preview(key_table, keys))
+            )
             trust_bridge = not self.bridge_was_restored
-            found |= mend_deletion(*views, slot, self.now, bridge_is_current=trust_bridge, apply=self.apply)
+            found |= mend_deletion(
+                reflections, keyrings, slot, self.now, bridge_is_current=trust_bridge, apply=self.apply
+            )
         if erased:  # Nothing else about them matters any more.
             return found & {Mend.ERASE_AGAIN, Mend.IDENTITY}
         if slot is None:
