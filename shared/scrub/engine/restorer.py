@@ -1,6 +1,7 @@
 """What restoring a reply takes in every API. Each API has a subclass."""
 
 import json
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
@@ -35,7 +36,7 @@ class WholeJson:
 Stream = StreamRehydrator | WholeJson
 
 
-class Restorer:
+class Restorer(ABC):
     """For one reply. `typed` has the app's own form of each widened schema, by tool name; None is structured output."""
 
     def __init__(self, scrub_map: ScrubMap, typed: Mapping[str | None, Schema], *, text_is_json: bool) -> None:
@@ -44,17 +45,17 @@ class Restorer:
         self.ended = False
         """Whether the stream's last event, or an error, has been seen."""
 
+    @abstractmethod
     def message(self, message: dict[str, Any]) -> dict[str, Any]:
         """A reply that was not streamed."""
-        raise NotImplementedError
 
+    @abstractmethod
     def events(self, event: Event) -> list[Event]:
         """What to pass on for one streamed event: itself, after any held text that it releases."""
-        raise NotImplementedError
 
+    @abstractmethod
     def flush(self) -> list[Event]:
         """Events with all the text that is still held."""
-        raise NotImplementedError
 
     def _answer(self, text: str) -> str:
         return self._json(None, text) if self._text_is_json else rehydrate(text, self._map)

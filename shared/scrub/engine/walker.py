@@ -2,6 +2,7 @@
 
 import json
 import re
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from enum import Enum, auto
@@ -42,7 +43,7 @@ class Text(NamedTuple):
     source: Source
 
 
-class Walker:
+class Walker(ABC):
     """Builds a copy of a body in which each text is replaced by what `visit` returns for it."""
 
     # In the order in which the API reads a prompt, so that tokens keep their numbers as a conversation grows.
@@ -63,12 +64,12 @@ class Walker:
         return walked | {name: self._field(name, body[name]) for name in self.SCANNED if body.get(name) is not None}
 
     @staticmethod
+    @abstractmethod
     def schemas(body: dict[str, Any]) -> Iterator[tuple[str | None, dict[str, Any], str]]:
         """For each tool, and for structured output (None): its name, the object that holds its schema, and the key."""
-        raise NotImplementedError
 
-    def _field(self, name: str, value: Any) -> Any:
-        raise NotImplementedError
+    @abstractmethod
+    def _field(self, name: str, value: Any) -> Any: ...
 
     @contextmanager
     def _within(self, source: Source | None) -> Iterator[None]:

@@ -14,7 +14,7 @@ from functions.pii_gateway.api import messages
 from pocketsoc.sandbox.demo.journey import Journey
 from pocketsoc.sandbox.demo.promises import Promise
 from pocketsoc.sandbox.visitor import Visitor
-from shared.screening.sanitize import abstract_silently
+from shared.screening.sanitize import Choices
 from shared.screening.screener import Screened
 from shared.sealing.cipher import Cipher
 
@@ -83,7 +83,7 @@ def feedback_stored_unscrubbed(box, patch):
     patch.setattr(
         feedback,
         "sanitize_for_write",
-        lambda _, vault, texts, __: abstract_silently(vault, [Screened(text, []) for text in texts]),
+        lambda _, vault, texts, __: Choices(vault, {}).rewrite([Screened(text, []) for text in texts]),
     )
 
 
