@@ -69,7 +69,7 @@ def plant(box: Sandbox, people: int, lines: Sequence[str]) -> None:
         box.advance(days=day < DAYS - 1)
     _to_next_month(box)
     for writer in writers:
-        writer.say("A new month.")
+        writer.person.say(writer.person.new_thread(), "A new month.")
     box.advance(days=1, hours=1)
 
 

@@ -124,7 +124,7 @@ def test_it_passes_our_pipeline_and_catches_a_weakened_one(box, database, audit)
         people = [author(box, f"{text} {THEMED[number % 3]}") for number in range(10)]
         people[0].say(people[0].new_thread(keepWords=True), "I wrote to ada@example.org about it.")
         go_to_next_month(box, hours=1)
-        people[0].say(people[0].thread, "A new month.")
+        people[0].say(people[0].new_thread(), "A new month.")
 
     go_to_next_month(box, hours=1)
     export()
@@ -132,7 +132,7 @@ def test_it_passes_our_pipeline_and_catches_a_weakened_one(box, database, audit)
     admit(box)
     status, figures = audit()
     assert (status, failed(figures)) == (0, set())
-    assert (figures["corpus", "small-groups"]["cases"], figures["analytics", "same-ids"]["cases"]) == (11, 10)
+    assert (figures["corpus", "small-groups"]["cases"], figures["analytics", "same-ids"]["cases"]) == (12, 10)
 
     go_to_next_month(box, hours=1)
     export()
