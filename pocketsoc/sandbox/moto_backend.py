@@ -1,9 +1,7 @@
 """Answers botocore's requests from moto, in this process. No request can leave for the network."""
 
-import copy
 import json
 import threading
-from collections import defaultdict
 from functools import cache
 from typing import Any
 
@@ -11,9 +9,10 @@ import botocore.session
 from botocore.awsrequest import AWSResponse
 from botocore.validate import ParamValidator
 from moto.core.botocore_stubber import BotocoreStubber, MockRawResponse
-from moto.dynamodb.models import DynamoDBBackend
-from moto.dynamodb.models.table import Table
 
+from pocketsoc.sandbox import moto_speedups
+
+moto_speedups.install()
 _moto = BotocoreStubber()
 _one_at_a_time = threading.RLock()  # moto's conditional writes are not atomic under threads.
 
@@ -47,22 +46,3 @@ def _dynamodb() -> Any:
 
 def response(request: Any, status: int, headers: Any, body: str | bytes) -> AWSResponse:
     return AWSResponse(request.url, status, headers, MockRawResponse(body))
-
-
-# To be able to roll back, moto deep-copies the whole table for every action of a transaction, which soon takes
-# seconds. Sharing the items between the copies is as safe, provided that an item is copied before it is changed.
-def _snapshot(table: Any, _memo: object) -> Any:
-    twin = copy.copy(table)
-    twin.items = defaultdict(dict, {key: copy.copy(partition) for key, partition in table.items.items()})
-    return twin
-
-
-def _update_a_copy(backend: Any, table_name: str, key: Any, *args: Any, **kwargs: Any) -> Any:
-    if item := backend.get_item(table_name, key):
-        backend.get_table(table_name).items[item.hash_key][item.range_key] = copy.deepcopy(item)
-    return _update_in_place(backend, table_name, key, *args, **kwargs)
-
-
-_update_in_place = DynamoDBBackend.update_item
-DynamoDBBackend.update_item = _update_a_copy  # type: ignore[method-assign, assignment]
-Table.__deepcopy__ = _snapshot  # type: ignore[attr-defined]

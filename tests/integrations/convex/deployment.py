@@ -54,7 +54,8 @@ class Deployment(StandIn):
 
     def plant(self, person, count, table="entries", **fields):
         rows = [{"pseudoId": person.pseudo_id, "recordId": str(uuid.uuid4()), **fields} for _ in range(count)]
-        assert len(self.control("insert", table=table, rows=rows)) == count
+        inserted = self.control("insert", table=table, rows=rows)
+        assert (type(inserted), len(inserted)) == (list, count), inserted
         return rows
 
 

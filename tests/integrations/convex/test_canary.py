@@ -23,5 +23,5 @@ def test_convex_holds_a_pseudo_id_and_nothing_else_that_was_planted(box, convex,
 
     assert leaks(box, convex, person, [(person.pseudo_id, value) for value in values]) == []
 
-    convex.plant(person, 1, title=PRIVATE, author=person.user_id)
+    convex.plant(person, 1, sealed={"text": PRIVATE, "title": person.user_id})
     assert leaks(box, convex, person) == [Leak(Secret.CLERK_ID, "convex"), Leak(Secret.WRITING, "convex")]
