@@ -84,6 +84,7 @@ def test_the_daily_job_clears_a_withdrawal_whose_message_was_lost(box, person):
     assert markers(person, "withdrawal") == []
 
 
+@pytest.mark.slow
 def test_work_that_waits_for_analytics_does_not_outlive_its_message(box, person):
     person.consent("D")
     person.say(old := person.new_thread(), "It was a quiet day.")
@@ -100,6 +101,7 @@ def test_work_that_waits_for_analytics_does_not_outlive_its_message(box, person)
     assert left == [marker for marker in waiting if recent in marker] != []
 
 
+@pytest.mark.slow
 def test_turning_analytics_on_exports_the_backlog_and_nothing_that_was_taken_back(new_box):
     box = new_box(ANALYTICS_ENABLED="false")
     giver, regretter = Visitor(box), Visitor(box)

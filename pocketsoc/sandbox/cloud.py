@@ -4,6 +4,7 @@ import itertools
 import json
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import boto3
@@ -37,6 +38,14 @@ class Index:
     sort_key: str
 
 
+class _Session(boto3.Session):
+    """Makes each client once, since making one takes longer than several calls to moto."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self.client = cache(super().client)  # type: ignore[method-assign, assignment]
+
+
 class CloudAccount:
     def __init__(self, name: str, invoke: Callable[[Any], Any]) -> None:
         """`invoke` answers a direct call of a function, since moto would need Docker to run one."""
@@ -46,7 +55,6 @@ class CloudAccount:
         self.tables: dict[str, tuple[Index, ...]] = {}
         self.buckets: list[str] = []
         self.queues: dict[str, str] = {}
-        self._clients: dict[str, Any] = {}
         self._own_session = self.session()
 
     def session(self) -> boto3.Session:
@@ -56,7 +64,7 @@ class CloudAccount:
         core.set_credentials("sandbox", "sandbox")
         core.set_config_variable("region", REGION)
         core.register("before-send", self._answer)  # type: ignore[arg-type]  # The stubs forget that it may answer.
-        session = boto3.Session(botocore_session=core)
+        session = _Session(botocore_session=core)
         _service_models.search_paths[:] = dict.fromkeys(_service_models.search_paths)  # boto3 adds its own each time.
         return session
 
@@ -67,9 +75,7 @@ class CloudAccount:
 
     def client(self, service: Any) -> Any:
         """The sandbox's own client, for set-up and for looking in. Nothing watches its calls."""
-        if service not in self._clients:
-            self._clients[service] = self._own_session.client(service)
-        return self._clients[service]
+        return self._own_session.client(service)
 
     def create_key(self, key_spec: str = "SYMMETRIC_DEFAULT") -> str:
         usage = "ENCRYPT_DECRYPT" if key_spec == "SYMMETRIC_DEFAULT" else "SIGN_VERIFY"

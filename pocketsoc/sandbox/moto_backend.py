@@ -9,6 +9,8 @@ import botocore.session
 from botocore.awsrequest import AWSResponse
 from botocore.validate import ParamValidator
 from moto.core.botocore_stubber import BotocoreStubber, MockRawResponse
+from moto.core.request import normalize_request
+from moto.dynamodb.responses import DynamoHandler
 
 from pocketsoc.sandbox import moto_speedups
 
@@ -19,8 +21,10 @@ _one_at_a_time = threading.RLock()  # moto's conditional writes are not atomic u
 
 def answer(account_id: str, request: Any) -> AWSResponse:
     request.headers["x-moto-account-id"] = account_id
-    if fault := _dynamodb_fault(request):
-        return response(request, 400, {}, json.dumps({"__type": "ValidationException", "message": fault}))
+    target = request.headers.get("X-Amz-Target", b"")
+    service, _, operation = (target.decode() if isinstance(target, bytes) else target).partition(".")
+    if service.startswith("DynamoDB_"):
+        return _from_dynamodb(operation, request)
     with _one_at_a_time:
         reply = _moto.process_request(request)
     if reply is None:
@@ -28,15 +32,15 @@ def answer(account_id: str, request: Any) -> AWSResponse:
     return response(request, *reply)
 
 
-def _dynamodb_fault(request: Any) -> str | None:
+def _from_dynamodb(operation: str, request: Any) -> AWSResponse:
     """Our client leaves checking a request to DynamoDB, and moto checks less than DynamoDB does."""
-    target = request.headers.get("X-Amz-Target", b"")
-    service, _, operation = (target.decode() if isinstance(target, bytes) else target).partition(".")
-    if not service.startswith("DynamoDB_"):
-        return None
-    shape = _dynamodb().operation_model(operation).input_shape
-    report = ParamValidator().validate(json.loads(request.body), shape)
-    return report.generate_report() if report.has_errors() else None
+    report = ParamValidator().validate(json.loads(request.body), _dynamodb().operation_model(operation).input_shape)
+    if report.has_errors():
+        fault = {"__type": "ValidationException", "message": report.generate_report()}
+        return response(request, 400, {}, json.dumps(fault))
+    received = normalize_request(request)
+    with _one_at_a_time:  # Most calls are DynamoDB's, so they skip moto's search through every service's addresses.
+        return response(request, *DynamoHandler.dispatch(received, received.raw_url, received.headers))
 
 
 @cache

@@ -1,4 +1,4 @@
-"""Makes moto's DynamoDB quick enough for a sandbox that holds many people. No answer changes."""
+"""Makes moto quick enough for a sandbox that holds many people. No answer changes."""
 
 import base64
 import copy
@@ -12,6 +12,8 @@ from moto.core.utils import method_names_from_class
 from moto.dynamodb.models import DynamoDBBackend
 from moto.dynamodb.models.table import Table
 from moto.dynamodb.responses import DynamoResult
+from moto.kms import models as kms
+from moto.kms.utils import generate_private_key
 
 _update_in_place, _query_all, _serialise_by_model = (
     DynamoDBBackend.update_item,
@@ -53,6 +55,11 @@ def _serialise_items_directly(result: Any, context: Any) -> Any:
     return 200, headers, json.dumps(body, default=lambda raw: base64.b64encode(raw).decode())
 
 
+def _private_key_if_needed(key_spec: str) -> Any:
+    """moto makes an RSA key for a symmetric key too, which never uses it."""
+    return None if key_spec == "SYMMETRIC_DEFAULT" else generate_private_key(key_spec)
+
+
 def install() -> None:
     patches: list[tuple[object, str, object]] = [
         (DynamoDBBackend, "update_item", _update_a_copy),
@@ -60,6 +67,7 @@ def install() -> None:
         (Table, "query", _query_unsorted),
         (DynamoResult, "execute_result", _serialise_items_directly),
         (responses, "method_names_from_class", cache(method_names_from_class)),
+        (kms, "generate_private_key", _private_key_if_needed),
     ]
     for owner, name, faster in patches:
         setattr(owner, name, faster)

@@ -153,6 +153,7 @@ def test_a_marker_outlasts_any_token_and_is_then_removed(box, person):
 
 
 @pytest.mark.parametrize("verb", ["hold", "release", "forget"])
+@pytest.mark.slow
 def test_each_command_survives_an_outage_that_begins_at_any_call(box, clerk, stripe, withheld, verb):
     for healthy_calls in itertools.count():
         person, calls = Visitor(box), itertools.count(1)

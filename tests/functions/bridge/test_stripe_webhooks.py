@@ -54,6 +54,7 @@ def shapes(stripe, subscription):
     ),
     random=st.randoms(use_true_random=False),
 )
+@pytest.mark.slow
 def test_shuffled_and_repeated_deliveries_end_in_the_right_tier(box, stripe, withheld, history, random):
     person, subscriptions, waiting = Visitor(box), {}, []
     customer = customer_of(person)

@@ -38,6 +38,7 @@ WITHDRAWALS = {
 
 
 @pytest.mark.parametrize("withdraw", WITHDRAWALS.values(), ids=WITHDRAWALS)
+@pytest.mark.slow
 def test_a_withdrawal_closes_the_group_at_once_and_then_destroys_the_key(box, tenth, withdraw, monkeypatch):
     with monkeypatch.context() as patch:
         patch.delitem(box.delivery.consumers, box.app.queue("withdrawals"))
@@ -47,6 +48,7 @@ def test_a_withdrawal_closes_the_group_at_once_and_then_destroys_the_key(box, te
     assert keys_of(tenth) == []
 
 
+@pytest.mark.slow
 def test_a_lock_or_new_wording_closes_the_group_and_tier_c_does_not(box, tenth, monkeypatch):
     tenth.consent("C")
     assert len(read_out(box)) == 10
@@ -96,6 +98,7 @@ def test_an_entry_from_format_1_is_read_out_without_its_replies(box, tenth):
     assert (roles.pop(entry["id"]), list(roles.values())) == (["user"], [["user", "assistant"]] * 9)
 
 
+@pytest.mark.slow
 def test_pages_of_a_group_that_fell_apart_meanwhile_are_not_kept(box, tenth, monkeypatch):
     monkeypatch.setattr(readout, "PAGE_BYTES", 3_000)
     ids = [item["id"] for item in read_out(box)]

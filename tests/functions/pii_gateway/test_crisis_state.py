@@ -5,6 +5,7 @@ import pytest
 from pocketsoc.cli import main
 from pocketsoc.sandbox.crisis_script import FROM_THE_FIRST_SIGN, LOW_MOOD, SCRIPT
 from pocketsoc.sandbox.stand_ins.claude import whole_prompt
+from pocketsoc.sandbox.visitor import Visitor
 from pocketsoc.sandbox.xray import xray
 from tests.functions.account.locks import least_kdf, lock  # noqa: F401
 from tests.functions.pii_gateway.support import CLEAN, FLAGGED, confirm, only_for, overloaded, post
@@ -152,7 +153,8 @@ def test_a_sign_that_only_haiku_sees_lasts_although_soc_fails(box, person, kind)
 
 
 @BOTH_KINDS
-def test_nothing_from_a_crisis_reaches_analytics_or_the_corpus(box, person, keep_words):
+def test_nothing_from_a_crisis_reaches_analytics_or_the_corpus(new_box, keep_words):
+    person = Visitor(box := new_box())
     person.consent("D")
     thread, before = person.new_thread(keepWords=keep_words), f"The hedge needs a trim, {keep_words} or not."
     person.say(thread, before, onPii="abstract")

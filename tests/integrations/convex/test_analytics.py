@@ -11,6 +11,8 @@ from tests.functions.etl.looking import CALM, go_to_next_month, markers_of, rows
 from tests.integrations.convex.deployment import BEYOND_JSON, sealed_entry
 from tests.support import aws_error
 
+pytestmark = pytest.mark.slow
+
 LATER = "Slow mornings help."
 
 

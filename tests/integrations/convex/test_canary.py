@@ -1,9 +1,13 @@
 """The canary's search, over Convex's tables and all that it is sent."""
 
+import pytest
+
 from pocketsoc.sandbox.leaks import Leak, Secret, find_leaks
 from pocketsoc.sandbox.opened import opened
 from pocketsoc.sandbox.xray import xray
 from tests.test_canary import DETAILS, OWN_DETAILS, PRIVATE, VALUE, planted_by
+
+pytestmark = pytest.mark.slow
 
 
 def leaks(box, convex, person, values=()):

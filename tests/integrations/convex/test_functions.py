@@ -1,6 +1,10 @@
 import subprocess
 
+import pytest
+
 from tests.integrations.convex.deployment import FOLDER, NODE
+
+pytestmark = pytest.mark.slow
 
 
 def test_the_convex_functions_pass_their_own_tests():

@@ -21,6 +21,8 @@ from tests.functions.deletion.erasing import DELETION, ask, fetch, receipt_of, r
 from tests.integrations.convex.deployment import BEYOND_JSON, SECRET, sealed_entry
 from tests.support import logged, refusal
 
+pytestmark = pytest.mark.slow
+
 CALM = "I feel calmer after a long walk \N{HERB}"
 FILLER = {"text": "ps1." + "A" * 60}
 

@@ -17,6 +17,8 @@ from tests.functions.deletion.erasing import (
     without_analytics,
 )
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def box(new_box, monkeypatch):

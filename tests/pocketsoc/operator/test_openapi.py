@@ -24,6 +24,7 @@ def test_the_committed_document_is_current(api):
 
 
 @pytest.mark.parametrize("api", APIS)
+@pytest.mark.slow
 def test_no_input_gives_a_500_and_every_answer_is_as_documented(box, api):
     schema = schemathesis.openapi.from_dict(document(api))
     schema.validate()

@@ -13,6 +13,8 @@ from shared.aws.dynamo import to_wire
 from tests.functions.deletion.erasing import TOMBSTONE, ask, backup, names_held_for, receipt_of, without_analytics
 from tests.support import items_of, store_of
 
+pytestmark = pytest.mark.slow
+
 RUNBOOK = (Path(__file__).parents[3] / "docs/runbook.md").read_text()
 COMMANDS = dict(re.findall(r"^ *pocketsoc after-restore --restored (\w+) ((?:.*\\\n)*.*)", RUNBOOK, re.MULTILINE))
 PASSPHRASE, NEW_PASSPHRASE = "a long and unusual passphrase of seven words", "quite another phrase that nobody guesses"

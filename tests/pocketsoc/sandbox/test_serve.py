@@ -17,6 +17,7 @@ from tests.support import at_once, refusal
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM], ids=["Ctrl-C", "SIGTERM"])
+@pytest.mark.slow
 def test_serve_ignores_the_environments_aws_and_leaves_nothing_behind(stop):
     reached = []
     elsewhere = LoopbackServer(lambda request: reached.append(request) or json_response({}))

@@ -2,8 +2,12 @@ import json
 import re
 from pathlib import Path
 
+import pytest
+
 from tests.pocketsoc.library.protection.support import text, tool_use
 from tests.pocketsoc.web.javascript import run
+
+pytestmark = pytest.mark.slow
 
 
 def test_the_vercel_ai_sdk_on_all_three_apis_whole_and_streamed(proxy, upstream):
