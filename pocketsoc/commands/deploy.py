@@ -36,7 +36,7 @@ def run(args: argparse.Namespace) -> int:
         from botocore.exceptions import BotoCoreError, ClientError
 
         from pocketsoc.operator.deploy.cdk import Cdk
-        from pocketsoc.operator.deploy.steps import Deployer, Options
+        from pocketsoc.operator.deploy.deployer import Deployer, Options
     except ModuleNotFoundError as error:
         raise CommandError(f"{error.name} is missing. `make deploy` installs it and runs this") from None
 

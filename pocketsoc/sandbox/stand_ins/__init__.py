@@ -1,0 +1,1 @@
+"""Local servers that answer in place of Claude, Clerk and Stripe."""

@@ -7,7 +7,7 @@ import pytest
 
 from infra.settings import EXAMPLE
 from pocketsoc.cli import main
-from pocketsoc.operator.deploy import steps
+from pocketsoc.operator.deploy import deployer
 from pocketsoc.operator.doctor.endpoint import Site
 from tests.infra.conftest import assembly  # noqa: F401
 from tests.pocketsoc.operator.deploy.aws import Aws
@@ -70,7 +70,7 @@ def examined(box, monkeypatch):
         urls["stream"] = f"{box.url}/stream"
         return replace(examination, **{name: Site(name, url, "") for name, url in urls.items()})
 
-    monkeypatch.setattr(steps, "Examination", of_the_sandbox)
+    monkeypatch.setattr(deployer, "Examination", of_the_sandbox)
     monkeypatch.setattr(box.door, "guests", ["https://app.journal.test"])
     return asked
 
