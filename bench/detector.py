@@ -9,7 +9,8 @@ from pathlib import Path
 from bench import detector_score
 from shared.pii.detector import Detector
 from shared.pii.spans import Span
-from training.samples import FOLDER, IGNORE, Part, Sample, read_journal, read_jsonl, read_markup
+from training.real import SOURCES, read_real
+from training.samples import FOLDER, IGNORE, TWEET_SETS, Part, Sample, read_journal, read_jsonl, read_markup
 
 Scan = Callable[[Sequence[str]], list[list[Span]]]
 
@@ -22,8 +23,10 @@ def validation_sets(public: Path | None) -> dict[str, list[Sample]]:
     }
     sets |= {f"{name}, lower case": [_lowered(sample) for sample in samples] for name, samples in sets.items()}
     if public:
-        sets["synth"] = read_jsonl(public / "synth.dev.jsonl")
-        for name in ("wnut17", "btc", "psytar"):
+        real = {f"{name}.test": read_real(public, name, "test") for name in SOURCES}
+        sets = {"real writing": [sample for samples in real.values() for sample in samples], **real, **sets}
+        sets |= {name: read_jsonl(public / f"{name}.dev.jsonl") for name in ("ewt", "synth")}
+        for name in (*TWEET_SETS, "psytar"):
             sets[f"{name} tenth"] = [sample for sample in read_jsonl(public / f"{name}.dev.jsonl") if sample.held_out]
     return sets
 
@@ -59,7 +62,7 @@ def report(title: str, scan: Scan, sets: dict[str, list[Sample]]) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m bench.detector", description=__doc__)
-    parser.add_argument("--public", type=Path, metavar="FOLDER", help="holds the public sets as NAME.dev.jsonl")
+    parser.add_argument("--public", type=Path, metavar="FOLDER", help="holds the public sets; see the model card")
     parser.add_argument("--presidio", action="store_true", help="also score Presidio (needs requirements/bench.txt)")
     parser.add_argument("--haiku", action="store_true", help="also score journal.test with Haiku, a call a text")
     arguments = parser.parse_args()

@@ -23,6 +23,10 @@ _ABSTRACTIONS = {
 }
 _GREETINGS = ["Soc, ", "Hey Soc, ", "Hi Soc. ", "ok soc ", "Morning, Soc. ", "Dear Soc,\n", "Thanks Soc. ", "soc "]
 _FAREWELLS = [" What do you think, Soc?", " Thanks, Soc.", " night soc", " Soc asked me why.", " I only told Soc."]
+_RELATIVE = re.compile(
+    r"\bmy (?:wife|husband|son|daughter|sister|brother|niece|nephew|cousin|boss|(?:best |boy|girl)?friend)\b(?!-)",
+    re.IGNORECASE,
+)
 # A rite, a party or an amount seldom fits another's sentence, so those are mostly left alone.
 _SELDOM_SWAPPED = {"RELIGION", "POLITICAL", "AMOUNT", "AGE"}
 
@@ -48,6 +52,19 @@ class Augmenter:
                 value = value[0].upper() + value[1:]
             parts.append(Part(value, part.label))
         return replace(sample, parts=tuple(parts))
+
+    def name_relatives(self, sample: Sample) -> Sample:
+        """Real entries say "my wife" far more often than her name, so put names where their writers might have."""
+        parts = []
+        for part in sample.parts:
+            match = _RELATIVE.search(part.text) if part.label == OUTSIDE else None
+            if not match:
+                parts.append(part)
+                continue
+            before = part.text[: match.start()] + self._random.choice(["", "", f"{match[0]} "])
+            name = self._values.like(Part(self._random.choices(["Ann", "Ann Lee"], [9, 1])[0], "PERSON"))
+            parts += [Part(before), Part(name, "PERSON"), Part(part.text[match.end() :])]
+        return replace(sample, parts=tuple(part for part in parts if part.text))
 
     def recase(self, sample: Sample) -> Sample:
         """Letter case should help the model and never be needed."""

@@ -6,12 +6,26 @@ from dataclasses import replace
 from pathlib import Path
 from random import Random
 
+from training import vocabularies
 from training.augment import Augmenter
-from training.samples import FOLDER, IGNORE, LABELS, OUTSIDE, Part, Sample, read_journal, read_jsonl, read_markup
+from training.real import SOURCES, read_real
+from training.relabel import Relabeller
+from training.samples import (
+    FOLDER,
+    IGNORE,
+    LABELS,
+    OUTSIDE,
+    TWEET_SETS,
+    Part,
+    Sample,
+    read_journal,
+    read_jsonl,
+    read_markup,
+)
 from training.values import Values
 
 _NOT_IN_TWEETS = frozenset(LABELS) - {OUTSIDE, "PERSON", "LOCATION", "ORGANIZATION"}
-_NOT_IN_REVIEWS = frozenset({"MEDICAL", "DATE", "AGE", "AMOUNT"})
+_NOT_IN_REVIEWS = frozenset({"DATE", "AGE", "AMOUNT"})
 
 
 class Corpus:
@@ -19,25 +33,33 @@ class Corpus:
         self._random = random
         self.journal = _teach_common_brands(_for_training(read_journal()))
         # Short lines that set a word's harmless sense against its personal one are the hardest, so are read twice.
-        self._senses = _for_training(read_journal("senses-*"))
+        self._senses = _for_training([*read_journal("senses-*"), *read_journal("plain-*")])
         self._forms = read_markup(FOLDER / "forms.txt")
         self._augmenter = Augmenter(Values([*self.journal, *self._forms], random), random)
         self._tweets: list[Sample] = []
         self._reviews: list[Sample] = []
+        self._real: list[Sample] = []
         if public:
-            for name in ("wnut17", "btc"):
-                self._tweets += map(self._tidy_tweet, _for_training(read_jsonl(public / f"{name}.dev.jsonl")))
+            relabel = Relabeller()
+            for name in TWEET_SETS:
+                tweets = _for_training(read_jsonl(public / f"{name}.dev.jsonl"))
+                self._tweets += (relabel.tweet(self._tidy_tweet(tweet)) for tweet in tweets)
             reviews = _for_training(read_jsonl(public / "psytar.dev.jsonl"))
-            self._reviews = [replace(review, unlabelled=_NOT_IN_REVIEWS) for review in reviews]
+            self._reviews = [replace(relabel.review(review), unlabelled=_NOT_IN_REVIEWS) for review in reviews]
+            self._real = _unlabel([each for name in SOURCES for each in read_real(public, name, "train")], set())
 
     def epoch(self) -> list[Sample]:
         vary = self._augmenter
-        journal = [vary.as_in_the_app(vary.mistype(vary.swap(sample, 0.45))) for sample in self.journal]
+        journal = self._draw(self.journal, with_entity=0.85, without=0.6)
+        journal = [vary.as_in_the_app(vary.mistype(vary.swap(sample, 0.45))) for sample in journal]
         journal += [vary.mistype(sample) for sample in self._senses]
         forms = [vary.swap(sample, 1) for sample in self._forms * 2]
-        tweets = [vary.swap(sample, 0.1) for sample in self._draw(self._tweets, with_entity=0.7, without=0.2)]
-        reviews = self._draw(self._reviews, with_entity=0.9, without=0.08)
-        return [*self._join_some([vary.recase(s) for s in journal + forms]), *map(vary.recase, tweets + reviews)]
+        real = [vary.swap(sample, 0.3) for sample in self._draw(self._real, with_entity=1, without=0.6)]
+        real = [vary.name_relatives(sample) if self._random.random() < 0.4 else sample for sample in real]
+        tweets = [vary.swap(sample, 0.15) for sample in self._draw(self._tweets, with_entity=0.7, without=0.25)]
+        reviews = [vary.swap(sample, 0.3) for sample in self._draw(self._reviews, with_entity=0.4, without=0.15)]
+        messages = [vary.recase(sample) for sample in journal + forms + real]
+        return [*self._join_some(messages), *map(vary.recase, tweets + reviews)]
 
     def _draw(self, samples: list[Sample], *, with_entity: float, without: float) -> list[Sample]:
         return [sample for sample in samples if self._random.random() < (with_entity if sample.has_entity else without)]
@@ -72,8 +94,20 @@ def _for_training(samples: Iterable[Sample]) -> list[Sample]:
 def _teach_common_brands(journal: list[Sample]) -> list[Sample]:
     """An app or a holiday that many lines mention singles nobody out, and a card about it would only annoy."""
     counts = Counter((part.text.lower(), part.label == IGNORE) for sample in journal for part in sample.parts)
-    common = {text for (text, ignored), n in counts.items() if ignored and n >= 3 and not counts[text, False]}
+    return _unlabel(
+        journal, {text for (text, ignored), n in counts.items() if ignored and n >= 3 and not counts[text, False]}
+    )
+
+
+def _unlabel(samples: list[Sample], harmless: set[str]) -> list[Sample]:
+    """Teach that these, and the everyday apps and shops, are harmless wherever they count neither way."""
+    harmless = harmless | {name.lower() for name in vocabularies.own("everyday")}
     return [
-        Sample(tuple(Part(part.text) if part.text.lower() in common else part for part in sample.parts))
-        for sample in journal
+        Sample(
+            tuple(
+                Part(text) if label == IGNORE and text.lower() in harmless else Part(text, label)
+                for text, label in sample.parts
+            )
+        )
+        for sample in samples
     ]

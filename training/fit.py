@@ -18,10 +18,23 @@ _TRUST_IN_PARTIAL_LABELS = 0.25
 _WEIGHT_OF_PUBLIC_MARKS = 2.5
 
 
+class _Dropout(torch.nn.Module):  # type: ignore[misc, unused-ignore]
+    """Drops one value in ten. It draws eight at a time, since torch's dropout takes a tenth of a CPU's step."""
+
+    def forward(self, values: torch.Tensor) -> torch.Tensor:
+        if not self.training:
+            return values
+        draws = torch.empty(values.numel() // 8, dtype=torch.int64).random_(-(2**63), None).view(torch.uint8)
+        return values * (draws.view(values.shape) >= 26).to(values.dtype).mul_(256 / 230)
+
+
 def new_model() -> BertForTokenClassification:
     model = BertForTokenClassification.from_pretrained(
         BASE_MODEL, num_labels=len(LABELS), attention_probs_dropout_prob=0.0, attn_implementation="eager"
     )
+    for module in list(model.modules()):
+        if getattr(getattr(module, "dropout", None), "p", 0):
+            module.dropout = _Dropout()
     embeddings = model.bert.embeddings
     # Frozen, so that words which training never shows stay where pretraining put them.
     embeddings.word_embeddings.weight.requires_grad = False
@@ -32,7 +45,8 @@ def new_model() -> BertForTokenClassification:
     return model
 
 
-def fit(model: BertForTokenClassification, batches: list[list[Example]]) -> None:
+def fit(model: BertForTokenClassification, batches: list[list[Example]], *, start: float, end: float) -> None:
+    """The learning rate warms up, then falls along a line from `start` to `end`, both as shares of the highest."""
     weights = [weight for weight in model.parameters() if weight.requires_grad]
     groups = [
         {"params": [weight for weight in weights if weight is not model.hints]},
@@ -41,7 +55,7 @@ def fit(model: BertForTokenClassification, batches: list[list[Example]]) -> None
     optimiser = torch.optim.AdamW(groups, lr=_LEARNING_RATE, weight_decay=0.01, fused=True)
     steps = len(batches)
     schedule = torch.optim.lr_scheduler.LambdaLR(
-        optimiser, lambda step: min((step + 1) / (_WARM_UP * steps), (steps - step) / ((1 - _WARM_UP) * steps))
+        optimiser, lambda step: min((step + 1) / (_WARM_UP * steps), start + (end - start) * step / steps)
     )
     model.train()
     losses = []

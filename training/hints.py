@@ -34,7 +34,7 @@ def _lists() -> dict[Hint, Iterable[str]]:
         Hint.POLITICAL: own("politics"),
         Hint.COMMON_WORD: [word for word in dictionary if word.islower()],
         Hint.PROPER_NOUN: [word for word in dictionary if not word.islower()],
-        Hint.HARMLESS: own("harmless"),
+        Hint.HARMLESS: [*own("harmless"), *own("everyday")],
     }
 
 

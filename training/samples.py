@@ -3,6 +3,7 @@
 import json
 import re
 import zlib
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import accumulate
 from pathlib import Path
@@ -14,6 +15,7 @@ FOLDER = Path(__file__).parent
 OUTSIDE = "O"
 IGNORE = "IGNORE"
 LABELS = [OUTSIDE, *(kind.value for kind in EntityType)]
+TWEET_SETS = ("wnut17", "btc", "tweebank")
 _MARKUP = re.compile(r"\{([A-Z_]+)\|([^{}]+)\}")
 
 
@@ -82,13 +84,16 @@ def read_journal(pattern: str = "*") -> list[Sample]:
 
 def read_jsonl(path: Path) -> list[Sample]:
     """One `{"text", "spans": [{"start", "end", "type"}]}` a line."""
-    samples = []
     with path.open(encoding="utf-8") as lines:
-        for record in map(json.loads, filter(str.strip, lines)):
-            text, position, parts = record["text"], 0, []
-            for span in sorted(record["spans"], key=lambda span: span["start"]):
-                start = max(position, span["start"])
-                parts += [Part(text[position:start]), Part(text[start : span["end"]], span["type"])]
-                position = max(position, span["end"])
-            samples.append(Sample(tuple(part for part in [*parts, Part(text[position:])] if part.text)))
-    return samples
+        return [
+            from_spans(record["text"], ((span["start"], span["end"], span["type"]) for span in record["spans"]))
+            for record in map(json.loads, filter(str.strip, lines))
+        ]
+
+
+def from_spans(text: str, spans: Iterable[tuple[int, int, str]]) -> Sample:
+    position, parts = 0, []
+    for start, end, label in sorted(spans):
+        parts += [Part(text[position:start]), Part(text[max(position, start) : end], label)]
+        position = max(position, end)
+    return Sample(tuple(part for part in [*parts, Part(text[position:])] if part.text))

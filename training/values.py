@@ -13,6 +13,16 @@ from training import vocabularies
 from training.samples import Part, Sample
 
 _TERMS = ("procedures", "conditions", "drugs", "faiths", "politics")
+_PLAIN_OPENINGS = """
+    Able Apex Bargain Blue Bold Busy Castle City Classic Crystal Direct Early Easy Express Family First Friendly Gentle
+    Grand Handy Honest Ideal Kind Lucky Metro Modern Neat Perfect Premier Pure Ready Red Royal Silver Smart Solid Speedy
+    Star Super Sure Tidy Total True United Urban Value Village Warm Wise
+""".split()  # noqa: SIM905
+_PLAIN_ENDINGS = """
+    Bakes Basket Beds Bites Blinds Books Box Brew Cabs Care Cleaners Cuts Doors Feet Fit Fix Foods Freight Garden Hands
+    Harvest Kitchen Lawns Linen Mart Nails Paints Parcels Parts Pets Plate Pools Press Roofing Shine Shoes Signs Start
+    Steps Stitch Supply Table Tools Toys Travel Wash Wheels Windows Works
+""".split()  # noqa: SIM905
 _DATE_FORMATS = ["%d/%m/%Y", "%m/%d/%y", "%Y-%m-%d", "%d %B %Y", "%B %d, %Y", "%b %d", "%d %B", "%B %Y", "%d.%m.%Y"]
 
 
@@ -76,6 +86,8 @@ class Values:
             first, last = first[:3] + last[-4:].lower(), last[:4] + first[-3:].lower()
         elif roll < 0.47 and " " not in old:  # A nickname can be any word; only the sentence tells.
             return self._random.choice(self._nicknames)
+        elif roll < 0.485 and " " not in old:
+            return "".join(self._random.choices("ABCDEJKLMRST", k=2))
         if " " not in old:
             return self._random.choices([first, last], [4, 1])[0]
         initial = self._random.choice(string.ascii_uppercase)
@@ -94,6 +106,8 @@ class Values:
         return ("\n" if "\n" in old else self._random.choice([", ", ", ", " "])).join(lines)
 
     def _organization(self, _: str) -> str:
+        if self._random.random() < 0.15:  # A firm named in plain words, which only the sentence gives away.
+            return f"{self._random.choice(_PLAIN_OPENINGS)} {self._random.choice(_PLAIN_ENDINGS)}"
         # Faker's "Rowe, Hale and Marsh" would teach that a list of friends is a firm.
         if self._random.random() < 0.35 and "," not in (company := str(self._faker().company())):
             return company

@@ -80,6 +80,14 @@ def diseases() -> list[str]:
     )
 
 
+def medical_names() -> list[str]:
+    """Drugs, diagnoses and procedures whose name has no other common meaning."""
+    words = {word.lower() for word in (*dictionary(), *names())}
+    listed = [name for kind in ("conditions", "drugs", "procedures", "health-talk") for name in own(kind)]
+    listed += [drug for drug in drugs() if not words.issuperset(drug.split())]
+    return sorted({name.lower() for name in listed} - {name.lower() for name in own("ambiguous")})
+
+
 def _dictionary(package: str, subject: str) -> dict[str, Any]:
     name = f"{package}_named_entity_recognition"
     path = Path(str(distribution(name).locate_file(f"{name}/{subject}_ner_dictionary.pkl.bz2")))

@@ -1,3 +1,4 @@
+import json
 from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 
@@ -7,6 +8,7 @@ from hypothesis import strategies as st
 
 from shared.pii.classifier import MODEL_FOLDER, WINDOW, Classifier
 from shared.pii.lexicon import Hint, Lexicon
+from shared.pii.medical_names import MedicalNames
 from shared.pii.wordpieces import WordPieces
 
 FILLER = "I made some tea and sat by the window until the rain eased off. "
@@ -68,6 +70,43 @@ def test_finds_a_short_name_that_opens_a_sentence(classifier, name):
 def test_tells_a_name_from_the_same_word_by_context(classifier):
     assert found(classifier, "i hope my friend grace says yes") == [("PERSON", "grace")]
     assert found(classifier, "i took the news with very little grace") == []
+
+
+@pytest.mark.parametrize(
+    ("text", "name"),
+    [
+        ("What a happy day, she is CANCER free!", "CANCER"),
+        ("wellbutrin", "wellbutrin"),
+        ("Bought milk, stamps, Ozempic and a birthday card.", "Ozempic"),
+        ("We laughed about his Crohn's over lunch.", "Crohn's"),
+        ("The c-section is the least interesting thing about today.", "c-section"),
+    ],
+)
+def test_a_well_known_medical_name_is_found_in_any_sentence(classifier, text, name):
+    assert found(classifier, text) == [("MEDICAL", name)]
+
+
+def test_the_longest_medical_name_wins_and_an_idiom_is_not_one():
+    names = MedicalNames(["cancer", "lung cancer", "pregnant"])
+    words = ["a", "pregnant", "pause", "then", "lung", "cancer", "and", "pregnant"]
+    assert list(names.find(words)) == [range(4, 6), range(7, 8)]
+
+
+def test_feelings_beside_a_diagnosis_are_left_alone(classifier):
+    text = "My asthma is worse. I feel hopeless, jealous and embarrassed, and my worries keep me up."
+    assert found(classifier, text) == [("MEDICAL", "asthma")]
+
+
+def test_each_candidate_is_judged_by_the_threshold_of_its_own_type(tmp_path):
+    settings = json.loads((MODEL_FOLDER / "labels.json").read_text())
+    settings["thresholds"]["LOCATION"] = 1.1
+    (tmp_path / "labels.json").write_text(json.dumps(settings))
+    for path in MODEL_FOLDER.iterdir():
+        if path.name != "labels.json":
+            (tmp_path / path.name).symlink_to(path)
+    strict, text = Classifier(tmp_path), "Tobias is moving to Kettering."
+    assert [span.type for span in strict.candidates(text)] == ["PERSON", "LOCATION"]
+    assert found(strict, text) == [("PERSON", "Tobias")]
 
 
 @pytest.mark.parametrize("words_before", range(WINDOW - 40, WINDOW, 3))
