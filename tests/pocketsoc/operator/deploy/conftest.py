@@ -62,7 +62,7 @@ def settings(aws, tmp_path):
 @pytest.fixture
 def examined(box, monkeypatch):
     """What doctor was asked to examine. It then examines the sandbox instead."""
-    asked, real = [], steps.Examination
+    asked, real = [], deployer.Examination
 
     def of_the_sandbox(**given):
         asked.append(examination := real(**given))
