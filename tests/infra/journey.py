@@ -2,6 +2,7 @@
 
 import uuid
 
+from functions.audit.figures import FEWEST_PEOPLE
 from functions.corpus.grouping import K_PEOPLE
 from pocketsoc.sandbox.visitor import Visitor
 from tests.functions.corpus.acting import THEMED, author, operator, read_out
@@ -121,7 +122,8 @@ def _lock_with_a_corpus_entry(remembers, forgets):
 
 def _operate(box):
     assert len(read_out(box)) >= K_PEOPLE
-    operator(box, "audit").call("audit")
+    conversation = {"written": list(THEMED), "replies": [], "inSmallGroup": False}
+    operator(box, "audit").call("audit", corpus=[conversation] * FEWEST_PEOPLE)  # Enough for the model to be asked.
     operator(box, "releases").call("transparency")
     operator(box, "releases").call("synthesize", month=f"{box.now():%Y-%m}")
     box.functions["etl"].invoke({"step": "requeue"})
