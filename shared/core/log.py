@@ -28,8 +28,9 @@ _logger = Logger(service=LOGGER_NAME)
 
 
 def quiet_libraries() -> None:
-    for name in TALKATIVE_LIBRARIES:
-        logging.getLogger(name).setLevel(logging.CRITICAL)
+    for logger in map(logging.getLogger, TALKATIVE_LIBRARIES):
+        if logger.level != logging.CRITICAL:  # Setting a level clears the cache of every logger in the process.
+            logger.setLevel(logging.CRITICAL)
 
 
 def log(event: LiteralString, **fields: float | Enum | None) -> None:

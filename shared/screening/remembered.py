@@ -4,6 +4,7 @@ Only keyed hashes of those details are stored, so each word and short run of wor
 """
 
 import re
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 
 from shared.pii.merge import merge
@@ -21,8 +22,9 @@ REMEMBERED_KEYS = (*SHARD_KEYS, HIDDEN_DETAILS_KEY, TokenNumbers.key())
 LONGEST_RUN = 6
 _WORD = re.compile(r"[^\W_]+")
 _CLAUSE = re.compile(rf'[^!?;"{BLANK}]+')
-# No detail ends in one of these, so runs that do need no hashing.
-_NEVER_LAST = {"and", "at", "but", "for", "in", "is", "it", "my", "of", "that", "the", "to", "was", "with"}
+# No detail ends in a joining word, and in lower case only an article can begin one. Such runs need no hashing.
+_ARTICLES = {"my", "the"}
+_JOINING_WORDS = {"and", "at", "but", "for", "in", "is", "it", "my", "of", "that", "the", "to", "was", "with"}
 
 
 def find_remembered(
@@ -67,7 +69,9 @@ def find_remembered(
 
 def _runs_of_words(text: str) -> Iterator[tuple[int, int]]:
     for clause in _CLAUSE.finditer(text):
-        words = list(_WORD.finditer(text, *clause.span()))
-        for index, last in enumerate(words):
-            if last[0].lower() not in _NEVER_LAST:
-                yield from ((first.start(), last.end()) for first in words[max(index + 1 - LONGEST_RUN, 0) : index + 1])
+        starts: deque[int | None] = deque(maxlen=LONGEST_RUN)
+        for word in _WORD.finditer(text, *clause.span()):
+            is_joining = word[0].lower() in _JOINING_WORDS
+            starts.append(None if is_joining and word[0].islower() and word[0] not in _ARTICLES else word.start())
+            if not is_joining:
+                yield from ((start, word.end()) for start in starts if start is not None)
