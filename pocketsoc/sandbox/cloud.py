@@ -43,7 +43,7 @@ class _Session(boto3.Session):
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
-        self.client = cache(super().client)  # type: ignore[method-assign, assignment]
+        self.client = cache(super().client)  # type: ignore[method-assign]
 
 
 class CloudAccount:
