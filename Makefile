@@ -27,7 +27,7 @@ test: .venv/dev.installed $(NODE_MODULES)
 test-slow: .venv/dev.installed $(NODE_MODULES)
 	$(BIN)/pytest --quiet --numprocesses 2 --dist loadfile -m "slow and not bundles"
 
-test-bundles: .venv/dev.installed
+test-bundles: .venv/dev.installed $(NODE_MODULES)
 	$(BIN)/pytest --quiet --numprocesses 2 --dist loadfile -m bundles
 
 lint: .venv/dev.installed
