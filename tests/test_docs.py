@@ -4,7 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from shared.core.settings import PREFIX, Settings
+from shared.core.settings import PREFIX
+from tests.surface import variables
 
 ROOT = Path(__file__).parents[1]
 PAGES = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]
@@ -30,11 +31,8 @@ def test_getting_started_names_every_job(box):
 
 
 def test_every_setting_is_documented(box):
-    def subclasses(parent):
-        return [found for child in parent.__subclasses__() for found in (child, *subclasses(child))]
-
     manual = "".join(page.read_text() for page in PAGES)
-    names = {name.upper() for settings in subclasses(Settings) for name in settings.model_fields}
+    names = {name.removeprefix(PREFIX) for name in variables()}
 
     assert len(names) > 30
     assert {name for name in names if not re.search(rf"`({PREFIX})?{name}\b", manual)} == set()

@@ -15,7 +15,7 @@ from shared.core import limits
 from shared.core.errors import Conflict, OverLimit
 from shared.screening.sanitize import Choices, Rewrite
 from shared.screening.screener import Screened
-from shared.screening.tokenise import tokenise
+from shared.screening.tokenise import hide
 from shared.store.abstractions import Abstraction, updated_shards
 from shared.store.conversations import Message, Role, Thread, ThreadType
 from shared.store.crisis_state import CrisisState
@@ -80,7 +80,7 @@ def resume(call: GatewayCall, thread: Thread, message_id: str) -> Exchange:
 
 
 def _hide(thread: Thread, choices: Choices, screened: Sequence[Screened]) -> Rewrite:
-    return tokenise(choices, screened) if thread.keep_words else choices.rewrite(screened, thread)
+    return hide(choices, screened, keep_words=thread.keep_words, thread=thread)
 
 
 def _message(vault: Vault, draft: Draft, rewrite: Rewrite, message_id: str) -> Message:

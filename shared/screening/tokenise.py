@@ -66,8 +66,19 @@ def hide_silently(
     read: Tokens | None = None,
     thread: Thread | None = None,
 ) -> Rewrite:
-    """Behind tokens, or else behind remembered and automatic wordings. After a conflict, call this again."""
-    choices = Choices.remembered(vault, screened)
+    """With the person's remembered choices alone."""
+    return hide(Choices.remembered(vault, screened), screened, keep_words=keep_words, read=read, thread=thread)
+
+
+def hide(
+    choices: Choices,
+    screened: Sequence[Screened],
+    *,
+    keep_words: bool,
+    read: Tokens | None = None,
+    thread: Thread | None = None,
+) -> Rewrite:
+    """Behind tokens, or else behind chosen and automatic wordings. After a conflict, call this again."""
     return tokenise(choices, screened, read) if keep_words else choices.rewrite(screened, thread)
 
 

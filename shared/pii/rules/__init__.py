@@ -30,10 +30,5 @@ def apply_rules(text: Text) -> Ruled:
     return Ruled([*found, *numbers.find(text), *ages.find(text), *addresses.find(text)], ignored)
 
 
-def find_by_rules(normalised: str, named: Sequence[Span] = ()) -> list[Span]:
-    """`named` is what the classifier found: a name helps to tell an age or an address."""
-    return apply_rules(Text(normalised, named)).found
-
-
 def _stretches(spans: Sequence[Span]) -> list[tuple[int, int]]:
     return [(span.start, span.end) for span in spans]

@@ -3,7 +3,8 @@
 import pytest
 
 from shared.pii.merge import merge
-from shared.pii.rules import find_by_rules
+from shared.pii.rules import apply_rules
+from shared.pii.rules.base import Text
 from shared.pii.spans import EntityType, Span
 
 # What stands between « and » must be found, exactly, and nothing else.
@@ -105,6 +106,10 @@ HARMLESS = [
     "account 550e8400-e29b-41d4-a716-446655440000, idempotency key q8Zr2LmX9a7Bc4Dd5Ee6Ff7Gg8",
     "the error code is 5003 or 0xC000021A. Book 978-0-14-312774-1. Firmware 2.4.1.7, v10.0.19.4, updated to 1.2.10",
 ]
+
+
+def find_by_rules(text, named=()):
+    return apply_rules(Text(text, named)).found
 
 
 def marked(text, kind):
