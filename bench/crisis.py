@@ -24,8 +24,8 @@ SLOW_PHRASES = (
     "s*",
 )
 MOST_GROWTH = 2
-# Model-written signs, each of which should be flagged. Change no rule to fit one, or the figure stops meaning anything.
-UNSEEN_SIGNS = Path(__file__).with_name("crisis_unseen.jsonl")
+# Model-written without sight of the rules. Change no rule to fit one, or the figures stop meaning anything.
+UNSEEN = Path(__file__).with_name("crisis_unseen")
 
 
 def report(path: Path, *, show: bool) -> None:
@@ -47,7 +47,7 @@ def main() -> None:
     parser.add_argument("files", nargs="*", type=Path, help='JSON Lines with a "text" in each line')
     parser.add_argument("--show", action="store_true", help="print each flagged text")
     arguments = parser.parse_args()
-    for path in arguments.files or [UNSEEN_SIGNS, FOLDER / "journal.dev.jsonl"]:
+    for path in arguments.files or [*sorted(UNSEEN.glob("*.jsonl")), FOLDER / "journal.dev.jsonl"]:
         report(path, show=arguments.show)
     short, long = ([cpu_seconds(each, limits.TEXT_CHARACTERS // part) for each in SLOW_PHRASES] for part in (10, 1))
     growth = sum(long) / sum(short) / 10

@@ -12,7 +12,7 @@ OURS = ("functions", "shared")
 DATA_FOLDERS = {
     "shared.analytics.migrate": "shared/analytics/migrations",
     "shared.pii.classifier": "shared/pii/model",
-    "shared.screening.crisis_signs": "shared/screening/crisis",
+    "shared.screening.crisis_phrases": "shared/screening/crisis",
 }
 """By the module that reads each."""
 

@@ -3,7 +3,8 @@ from pathlib import Path
 import pytest
 
 from shared.pii.spans import EntityType, Span
-from shared.screening.crisis_signs import crisis_sign, matches, respelled, rules, shows_crisis
+from shared.screening.crisis_signs import crisis_sign, rules, shows_crisis
+from shared.screening.crisis_spelling import respelled
 from shared.screening.crisis_terms import without_crisis_terms, without_helplines
 from shared.screening.screener import Screened, masked
 
@@ -26,7 +27,7 @@ def test_an_accident_or_a_figure_of_speech_does_not():
 def test_each_rule_finds_its_own_example(name, is_a_sign):
     examples = [each for group in rules(name).values() for each in group.items()]
 
-    assert [text for text, rule in examples if not matches(rule, respelled(text))] == []
+    assert [text for text, rule in examples if not rule.matches(respelled(text))] == []
     assert [text for text, _ in examples if shows_crisis(text) is not is_a_sign] == []
 
 
