@@ -12,10 +12,16 @@ from pocketsoc.library.files.records import Field, Record, Role, starting_at
 from shared.pii.markup import INLINE_TAGS
 from shared.pii.rewritten import Rewritten
 
-_ATTRIBUTE = re.compile(r"""\s([^\s=<>"'/]+)\s*=\s*(?:"([^"]*)"|'([^']*)'|([^\s>]+))""")
+_ATTRIBUTE = re.compile(r"""(?<=[\s"'/])([^\s=<>"'/]+)\s*=\s*(?:"([^"]*)"|'([^']*)'|([^\s>]+))""")
 _STRUCTURAL = re.compile(
     r"class|style|type|rel|charset|lang|dir|width|height|target|role|media|http-equiv|property|colspan|rowspan|align"
     r"|xmlns.*|viewbox|d|points|transform|fill|stroke.*|integrity|crossorigin|datetime|(?:bg)?color|face|size"
+)
+_TAG_NAME = re.compile(r"<(?:[a-z][a-zA-Z\d:-]*+|[A-Z][A-Z\d:-]*+)(?=[\s/>])|<")
+_VALUELESS = re.compile(
+    r"(?:[\s/>]|\b(?:async|defer|checked|disabled|selected|readonly|required|hidden|open|controls|autoplay|loop|muted"
+    r"|multiple|download|crossorigin|alt|itemscope|playsinline|no(?:wrap|shade|module|validate)|autofocus|allowfullscreen|(?:data|aria|ng|v)-[\w-]+)\b)*+",
+    re.IGNORECASE | re.ASCII,
 )
 _SPELLING = re.compile(r"&#?\w{1,32};?|\s{2,}|[^\S ]")
 _IN_A_SCRIPT = re.compile(
@@ -104,6 +110,16 @@ def _attributes(source: str, start: int, end: int, tag: str) -> Iterator[Field]:
             yield Field(text.text, text.sources, name.removeprefix("data-"))
 
 
+def _stray_text(source: str, start: int, end: int) -> Iterator[Field]:
+    """What a tag holds beside its attributes: the rest of a badly quoted value, or an address in angle brackets."""
+    name = _TAG_NAME.match(source, start, end)
+    start = name.end() if name else start
+    for first, last in [*(match.span() for match in _ATTRIBUTE.finditer(source, start, end)), (end, end)]:
+        if not _VALUELESS.fullmatch(source, start, first):
+            yield Field(source[start:first].rstrip("/>"), starting_at(start))
+        start = last
+
+
 def _script(source: str, start: int, end: int) -> Iterator[Field]:
     """JSON, in which an export may hold all its entries, and any other string or comment."""
     code, position = source[start:end], 0
@@ -150,6 +166,7 @@ class _Page:
             self._paragraph.pad(" ")  # Style sheets set such neighbours apart.
         if opens:
             self.fields += _attributes(self._source, event.start, end, tag)
+            self.fields += _stray_text(self._source, event.start, end)
         is_template = tag == "script" and _TEMPLATE.search(self._source, event.start, end)
         self._inside = tag if opens and not is_template else ""
         self._preformatted += (tag == "pre") * (1 if opens else -1)

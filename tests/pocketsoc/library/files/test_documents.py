@@ -42,6 +42,9 @@ RULES_ALONE = {
         <table><tr><th>Site<th>Password<tr><td>bank<td>«tulip|[removed]»</table>«kit@example.com|[EMAIL_1]»""",
     "odd.html": '</ «kit@example.com|[EMAIL_1]»><script type="text/plain">«kit@example.com|[EMAIL_1]»</script>'
     '<script>"«kit@example.com|[EMAIL_1]»"',
+    "badly quoted.html": '<img alt="to "«kit@example.com|[EMAIL_1]»" now" hidden>'
+    "<a title=ring «kit@example.com|[EMAIL_1]»>"
+    '<p class="x"title="«kit@example.com|[EMAIL_1]»">Write to <«kit@example.com|[EMAIL_1]»>.</p>',
     "cut short.html": '<p>Hello</p><a title="«kit@example.com|[EMAIL_1]»',
 }
 
