@@ -20,6 +20,8 @@ _NO_ABBREVIATION = "".join(rf"(?<!\b{word})" for word in [*_ABBREVIATIONS.split(
 _SENTENCE_END = re.compile(
     rf"""(?:{_NO_ABBREVIATION}\.|[!?]|\.\.)[.!?"')]*\s+["'(]*|\s*\n\s*\n\s*|\s*[|\t]\s*""", re.IGNORECASE
 )
+# After a house number and a street's name, "St." may end the sentence. The address rules join what belongs together.
+_STREET_END = re.compile(r"\d\w? (?:\w{2,30} ){1,3}(?:st|rd|ave|dr)(?P<gap>\.\s+)", re.IGNORECASE)
 _OPENERS = "saw met told called texted rang phoned emailed asked visited dear hi hey hello thanks with and poor miss"
 _OPENER = re.compile(rf"{one_of(_OPENERS)} +(?=\S)", re.IGNORECASE)
 _FIRST_WORD, _LAST_WORD = re.compile(r"([a-z']+) +(?=\S)"), re.compile(r" +([a-z']+|I)\Z|(?<=\w)'s\Z")
@@ -36,9 +38,11 @@ _PARTICLES_AT_END = re.compile(rf"(?: (?:{one_of(_PARTICLES)}|in|op|'|t))+\Z")
 
 def _sentences(text: str, span: Span) -> Iterator[tuple[int, int]]:
     start = span.start
-    for gap in _SENTENCE_END.finditer(text, span.start, span.end):
-        yield start, gap.start()
-        start = gap.end()
+    gaps = [match.span() for match in _SENTENCE_END.finditer(text, span.start, span.end)]
+    gaps += [match.span("gap") for match in _STREET_END.finditer(text, span.start, span.end)]
+    for gap_start, gap_end in sorted(gaps):
+        yield start, gap_start
+        start = gap_end
     yield start, span.end
 
 

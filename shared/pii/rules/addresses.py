@@ -20,7 +20,7 @@ _NEXT = re.compile(
 _PREVIOUS = re.compile(rf"(?<![^\s(\"])(?P<piece>{_PIECE})(?P<gap>\.?[\s,]{{1,4}}(?:[>?*]{{1,3}} )?)\Z")
 _HOUSE_NEARBY = re.compile(r"\d\.?(?:(?![a-z]{4}\. )[^!?])*\Z")
 _CROSSING = re.compile(r"\b[^\W\d]{2,30} (?:and|&) \Z")
-_ADDRESS_LINE = re.compile(r"(?:(?:[^\sa-z]\S{0,30}+|[a-z]{1,3}) {0,2}){1,5}?(?:\n|\Z|(?<=[,.?]))")
+_ADDRESS_LINE = re.compile(r"(?:(?:[^\sa-z]\S{0,30}+|[a-z]{1,3}\b) {0,2}){1,5}?(?:\n|\Z|(?<=[,.?]))")
 _POSTCODE = re.compile(r"\d{3,6}(?:-\d{3,4})?\)?")
 
 
@@ -32,14 +32,17 @@ def _is_name(text: Text, start: int, end: int) -> bool:
 def _continues(text: Text, match: re.Match[str], passed: str) -> bool:
     """Whether the next word is surely more of the address. `passed` holds the doubtful words on the way to it."""
     start, end = match.span("piece")
-    if _POSTCODE.fullmatch(match["piece"]) or any(text.places[start:end]):
+    if _POSTCODE.fullmatch(match["piece"]):
         return True
+    after_full_stop = match[0].startswith(".") and not re.search(r"\b\w\Z", text.before(match.start(), 2))
+    if any(text.places[start:end]):
+        return not after_full_stop or "," in match["gap"] or bool(_ADDRESS_LINE.match(text.typed, start))
     if match["piece"].isdigit():
         return not passed and match["gap"] == " "
     # Any sentence starts with a capital, but only a line of an address is all names and numbers.
     if "\n" in match["gap"] and not _ADDRESS_LINE.match(text.typed, start):
         return False
-    new_sentence = match[0].startswith(". ") and not re.search(r"\b\w\Z", text.before(match.start(), 2))
+    new_sentence = after_full_stop and match["gap"].startswith(" ")
     return _is_name(text, start, end) and not new_sentence and len(passed) <= len(" sur")
 
 

@@ -173,3 +173,16 @@ def test_threads_and_batches_agree_with_single_scans():
 )
 def test_a_plain_relation_is_no_name(text, found):
     assert [span.excerpt(text) for span in Detector().scan(text)] == found
+
+
+@pytest.mark.parametrize(
+    ("text", "values"),
+    [
+        ("We moved to 48 Larkhill Road.\r\nANNA-LENA came by", ["48 Larkhill Road", "ANNA-LENA"]),
+        ("I live at 48 Larkhill Road.\nBristol suits me.", ["48 Larkhill Road", "Bristol"]),
+        ("Moved to 12 Oak St. Marcus helped.", ["12 Oak St", "Marcus"]),
+        ("Send it to 12 Oak St. Springfield, IL 62704", ["12 Oak St. Springfield, IL 62704"]),
+    ],
+)
+def test_an_address_ends_with_its_sentence(text, values):
+    assert [span.excerpt(text) for span in Detector().scan(text)] == values
