@@ -6,9 +6,6 @@ from itertools import accumulate
 from random import Random
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
 from shared.pii.classifier import WINDOW
 from shared.pii.lexicon import Hint
 from shared.pii.wordpieces import WordPieces
@@ -27,13 +24,6 @@ class Example(NamedTuple):
     labels: list[int | None]
     """For each word; None where it counts neither way."""
     unlabelled: frozenset[str]
-    teacher: NDArray[np.float32] | None = None
-    """The teacher's logits for each word."""
-
-
-class Scored(NamedTuple):
-    sample: Sample
-    teacher: NDArray[np.float32] | None
 
 
 def to_example(sample: Sample, wordpieces: WordPieces, random: Random) -> Example:
