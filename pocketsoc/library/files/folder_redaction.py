@@ -51,9 +51,9 @@ def _refuse_to_overwrite(targets: Sequence[Path], inputs: Sequence[Input]) -> No
 
 
 def redact_into(folder: Path, inputs: Sequence[Input], scanner: FileScanner) -> int:
-    """Files are named last, when every name in them is known."""
+    """Each file is read again and named last, when all names are known: one note may show what another's word is."""
     _refuse_to_overwrite([folder / each.relative for each in inputs], inputs)
-    redactor, drafts = Redactor(), dict[Path, Path]()
+    redactor, drafts = Redactor(), dict[Path, tuple[Path, str]]()
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with TemporaryDirectory(dir=folder, prefix=".pocketsoc-") as scratch:
@@ -62,14 +62,17 @@ def redact_into(folder: Path, inputs: Sequence[Input], scanner: FileScanner) -> 
                 path = Path(scratch, str(len(drafts)))
                 with scanner.scan(str(each.path)) as scanned:
                     write_redacted(scanned, redactor, path)
-                drafts[each.relative] = path
+                drafts[each.relative] = path, scanned.kind
 
             status = for_each(inputs, draft)
+            for path, kind in drafts.values():
+                with scanner.scan(str(path), again_as=kind) as scanned:
+                    write_redacted(scanned, redactor, path.with_suffix(".final"))
             targets = _targets(folder, list(drafts), scanner, redactor)
             _refuse_to_overwrite(targets, inputs)
-            for path, target in zip(drafts.values(), targets, strict=True):
+            for (path, _), target in zip(drafts.values(), targets, strict=True):
                 target.parent.mkdir(parents=True, exist_ok=True)
-                path.replace(target)
+                path.with_suffix(".final").replace(target)
     except OSError as error:
         raise CommandError(f"cannot write in the folder {folder}: {error.strerror}") from None
     return status

@@ -1,4 +1,4 @@
-"""A name or secret found once in a run is found again in the fields and files that follow."""
+"""A name or secret found once in a run is found again in other fields and files."""
 
 from collections.abc import Iterable
 

@@ -69,14 +69,20 @@ class FileScanner:
         self.known = KnownValues()
 
     @contextmanager
-    def scan(self, path: str) -> Iterator[ScannedFile]:
+    def scan(self, path: str, *, again_as: str | None = None) -> Iterator[ScannedFile]:
+        """With `again_as`, a format, it looks only for the values that this run has already found."""
         with open_bytes(path) as stream:
             encoding = Encoding()
             lines = decode_lines(stream, self._args.encoding, encoding)
-            kind, lines = (self._args.format, lines) if self._args.format else detect(Path(path).suffix, lines)
+            given = again_as or self._args.format
+            kind, lines = (given, lines) if given else detect(Path(path).suffix, lines)
             records = read_records(kind, lines, self._args.field or (self._json_keys if kind == "jsonl" else ()))
             batches = _with_progress(_batches(records), stream)
-            yield ScannedFile(kind, encoding, chain.from_iterable(self._scan(batch, kind) for batch in batches))
+            scanned = (self._known_in(batch) if again_as else self._scan(batch, kind) for batch in batches)
+            yield ScannedFile(kind, encoding, chain.from_iterable(scanned))
+
+    def _known_in(self, batch: list[Record]) -> Iterator[Scanned]:
+        return ((record, [self.known.added_to(field.text, []) for field in record.fields]) for record in batch)
 
     def _scan(self, batch: list[Record], kind: str) -> Iterator[Scanned]:
         fields = [field for record in batch for field in record.fields]

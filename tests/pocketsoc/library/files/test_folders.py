@@ -75,3 +75,20 @@ def test_a_secret_found_in_one_file_is_found_in_the_next(tmp_path, capsys):
     (tmp_path / "b.txt").write_text("Typed tulip99 twice.")
     assert main(["redact", str(tmp_path)]) == 0
     assert "Typed [removed] twice." in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_a_value_found_in_the_last_file_is_hidden_in_earlier_ones(tmp_path, encoding):
+    earlier = {
+        "a.md": "Typed {0} twice at the café.\r\n",
+        "b.csv": 'note;sum\r\n"café; typed {0}";\'=1+1\r\n',
+        "c.json": '{{"note": "Typed {0} at the café", "mood": 1.10}}',
+        "d.html": "<p>Typed <b>{0}</b> at the café</p>",
+    }
+    (notes := tmp_path / "notes").mkdir()
+    for name, text in earlier.items():
+        (notes / name).write_bytes(text.format("tulip99").encode(encoding))
+    (notes / "z.txt").write_text("My password is tulip99.")
+    assert main(["redact", str(notes), "-o", str(tmp_path / "out")]) == 0
+    for name, text in earlier.items():
+        assert (tmp_path / "out" / name).read_bytes() == text.format("[removed]").encode(encoding)
