@@ -31,18 +31,17 @@ def _gap(relation: str) -> re.Pattern[str]:
 class Rule:
     def __init__(self, phrases: list[str], **context: list[str]) -> None:
         self.phrases = tuple(phrases)
-        self._context = {relation: tuple(others) for relation, others in context.items()}
+        ((self._relation, others),) = context.items() or [("", [])]
+        self._others = tuple(others)
 
     def matches(self, plain: str) -> bool:
         """Whether the rule finds something in respelled text."""
-        if not _pattern(self.phrases).search(plain):
-            return False
-        for relation, others in self._context.items():
-            found, beside = (_stretches(each, plain) for each in (self.phrases, others))
-            is_reversed = relation != "following" and _follows(plain, found, relation, beside)
-            if not is_reversed and not _follows(plain, beside, relation, found):
-                return False
-        return True
+        found, relation = _stretches(self.phrases, plain), self._relation
+        if not found or not relation:
+            return bool(found)
+        beside = _stretches(self._others, plain)
+        is_reversed = relation != "following" and _follows(plain, found, relation, beside)
+        return is_reversed or _follows(plain, beside, relation, found)
 
 
 _pattern = cache(pattern)
