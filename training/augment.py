@@ -79,6 +79,17 @@ class Augmenter:
         )
         return replace(sample, parts=tuple(parts))
 
+    def capitalise(self, sample: Sample) -> Sample:
+        """Headings and many writers put capitals on ordinary words."""
+        if self._random.random() > 0.05:
+            return sample
+
+        def some(word: re.Match[str]) -> str:
+            return word[0].title() if self._random.random() < 0.25 else word[0]
+
+        parts = (Part(re.sub(r"\b[a-z]{3,}", some, text), label) for text, label in sample.parts)
+        return replace(sample, parts=tuple(parts))
+
     def mistype(self, sample: Sample) -> Sample:
         """Slips of the thumb show that an unknown word need not be a name, and that a misspelt drug is a drug."""
         parts = []

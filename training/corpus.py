@@ -8,7 +8,7 @@ from random import Random
 
 from training import vocabularies
 from training.augment import Augmenter
-from training.real import SOURCES, read_real
+from training.real import SOURCES, read_real, read_unlabelled
 from training.relabel import Relabeller
 from training.samples import (
     FOLDER,
@@ -39,6 +39,8 @@ class Corpus:
         self._tweets: list[Sample] = []
         self._reviews: list[Sample] = []
         self._real: list[Sample] = []
+        self._unlabelled: list[Sample] = []
+        self._everyday_words = sorted(word for word in vocabularies.dictionary() if word.islower() and word.isalpha())
         if public:
             relabel = Relabeller()
             for name in TWEET_SETS:
@@ -47,6 +49,7 @@ class Corpus:
             reviews = _for_training(read_jsonl(public / "psytar.dev.jsonl"))
             self._reviews = [replace(relabel.review(review), unlabelled=_NOT_IN_REVIEWS) for review in reviews]
             self._real = _unlabel([each for name in SOURCES for each in read_real(public, name, "train")], set())
+            self._unlabelled = [each for name in SOURCES for each in read_unlabelled(public, name, "train")]
 
     def epoch(self) -> list[Sample]:
         vary = self._augmenter
@@ -56,10 +59,23 @@ class Corpus:
         forms = [vary.swap(sample, 1) for sample in self._forms * 2]
         real = [vary.swap(sample, 0.3) for sample in self._draw(self._real, with_entity=1, without=0.6)]
         real = [vary.name_relatives(sample) if self._random.random() < 0.4 else sample for sample in real]
-        tweets = [vary.swap(sample, 0.15) for sample in self._draw(self._tweets, with_entity=0.7, without=0.25)]
-        reviews = [vary.swap(sample, 0.3) for sample in self._draw(self._reviews, with_entity=0.4, without=0.15)]
-        messages = [vary.recase(sample) for sample in journal + forms + real]
+        tweets = [vary.swap(sample, 0.15) for sample in self._draw(self._tweets, with_entity=0.8, without=0.3)]
+        reviews = [vary.swap(sample, 0.3) for sample in self._draw(self._reviews, with_entity=0.3, without=0.1)]
+        messages = [vary.recase(vary.capitalise(sample)) for sample in journal + forms + real]
         return [*self._join_some(messages), *map(vary.recase, tweets + reviews)]
+
+    def for_the_teacher(self) -> list[Sample]:
+        """Text that only the teacher can label: real sentences, and lines with an everyday word where a detail was."""
+        real = self._draw(self._unlabelled, with_entity=0, without=0.2)
+        lines = self._draw([*self.journal, *self._tweets], with_entity=0.08, without=0)
+        return [*map(self._augmenter.recase, real), *map(self._with_everyday_words, lines)]
+
+    def _with_everyday_words(self, sample: Sample) -> Sample:
+        words = (
+            text if label == OUTSIDE or self._random.random() < 0.3 else self._random.choice(self._everyday_words)
+            for text, label in sample.parts
+        )
+        return Sample((Part("".join(words), IGNORE),))
 
     def _draw(self, samples: list[Sample], *, with_entity: float, without: float) -> list[Sample]:
         return [sample for sample in samples if self._random.random() < (with_entity if sample.has_entity else without)]

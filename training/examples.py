@@ -1,10 +1,14 @@
 """Samples as numbers: the model's input, and the labels that count as right for each word."""
 
+import math
 from bisect import bisect_right
 from collections.abc import Iterable
 from itertools import accumulate
 from random import Random
 from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from shared.pii.classifier import WINDOW
 from shared.pii.lexicon import Hint
@@ -24,6 +28,13 @@ class Example(NamedTuple):
     labels: list[int | None]
     """For each word; None where it counts neither way."""
     unlabelled: frozenset[str]
+    teacher: NDArray[np.float32] | None = None
+    """The teacher's logits for each word."""
+
+
+class Scored(NamedTuple):
+    sample: Sample
+    teacher: NDArray[np.float32] | None
 
 
 def to_example(sample: Sample, wordpieces: WordPieces, random: Random) -> Example:
@@ -43,13 +54,18 @@ def to_example(sample: Sample, wordpieces: WordPieces, random: Random) -> Exampl
     )
 
 
+def width(example: Example) -> int:
+    """Its length with padding. There are few widths, since PyTorch compiles its kernels anew for each."""
+    step = 1 << max(0, len(example.pieces).bit_length() - 4)
+    return math.ceil(len(example.pieces) / step) * step
+
+
 def to_batches(examples: Iterable[Example], random: Random) -> list[list[Example]]:
     """Batches of like length, so that little time goes on padding, in random order."""
-    batches: list[list[Example]] = [[]]
-    for example in sorted(examples, key=lambda example: len(example.pieces) + 2 * random.random()):
-        if len(example.pieces) * len(batches[-1]) >= _PIECES_IN_A_BATCH:
-            batches.append([])
-        if example.labels:
-            batches[-1].append(example)
+    waiting = sorted((each for each in examples if each.labels), key=lambda each: (width(each), random.random()))
+    batches = []
+    while waiting:
+        size = min(len(waiting), math.ceil(_PIECES_IN_A_BATCH / width(waiting[-1])))
+        batches.append([waiting.pop() for _ in range(size)])
     random.shuffle(batches)
     return batches

@@ -18,9 +18,9 @@ _INPUTS = ("pieces", "shapes", "hints")
 _EPSILON = 1e-12
 
 
-def export(weights: Weights, *, layers: int, heads: int, path: Path) -> None:
+def export(weights: Weights, *, layers: int, head_size: int, path: Path) -> None:
     quantize_dynamic(
-        _Graph(weights).build(layers, heads),
+        _Graph(weights).build(layers, head_size),
         path,
         op_types_to_quantize=["MatMul", "Attention"],
         weight_type=QuantType.QInt8,
@@ -36,10 +36,10 @@ class _Graph:
         self._nodes: list[NodeProto] = []
         self._constants: list[TensorProto] = []
 
-    def build(self, layers: int, heads: int) -> ModelProto:
+    def build(self, layers: int, head_size: int) -> ModelProto:
         hidden = self._embeddings("bert.embeddings")
         for layer in range(layers):
-            hidden = self._layer(hidden, f"bert.encoder.layer.{layer}", heads)
+            hidden = self._layer(hidden, f"bert.encoder.layer.{layer}", head_size)
         logits = self._dense(hidden, "classifier")
         graph = helper.make_graph(
             self._nodes,
@@ -68,10 +68,11 @@ class _Graph:
         hints = self._node("Gather", self._constant(every_mix @ each_hint), "hints")
         return self._normalise(self._node("Add", words, positions), self._node("Add", shapes, hints), name)
 
-    def _layer(self, hidden: str, name: str, heads: int) -> str:
+    def _layer(self, hidden: str, name: str, head_size: int) -> str:
         projections = [f"{name}.attention.self.{part}" for part in ("query", "key", "value")]
         matrix = self._constant(np.concatenate([self._weights[f"{part}.weight"] for part in projections]).T)
         bias = self._constant(np.concatenate([self._weights[f"{part}.bias"] for part in projections]))
+        heads = len(self._weights[f"{projections[0]}.bias"]) // head_size
         attended = self._node("Attention", hidden, matrix, bias, domain=_FUSED, num_heads=heads)
         hidden = self._residual(attended, hidden, f"{name}.attention.output")
         dense = f"{name}.intermediate.dense"

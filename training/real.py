@@ -5,7 +5,7 @@ import zlib
 from pathlib import Path
 from typing import Literal
 
-from training.samples import FOLDER, Sample, from_spans
+from training.samples import FOLDER, IGNORE, Part, Sample, from_spans
 
 Split = Literal["train", "tune", "test"]
 # Out of 100 texts, by a hash of the id. Lemotif has the larger test share since it measures false alarms.
@@ -22,8 +22,7 @@ def split_of(source: str, text_id: str) -> Split:
 def read_real(public: Path, source: str, split: Split, labels: Path = FOLDER / "labels") -> list[Sample]:
     """A line of labels is a text's id, the CRC-32 of its UTF-8 in hex, and any spans as `START-END:TYPE`."""
     path = public / f"{source}.unlabelled.jsonl"
-    with path.open(encoding="utf-8") as lines:
-        texts = {record["id"]: record["text"] for record in map(json.loads, filter(str.strip, lines))}
+    texts = _texts(path)
     samples = []
     for line in (labels / f"{source}.txt").read_text(encoding="utf-8").splitlines():
         text_id, checksum, *spans = line.split()
@@ -33,6 +32,21 @@ def read_real(public: Path, source: str, split: Split, labels: Path = FOLDER / "
         if split_of(source, text_id) == split:
             samples.append(from_spans(text, map(_span, spans)))
     return samples
+
+
+def read_unlabelled(public: Path, source: str, split: Split, labels: Path = FOLDER / "labels") -> list[Sample]:
+    """The texts of a split that we did not label, in which no word counts either way."""
+    labelled = {line.split()[0] for line in (labels / f"{source}.txt").read_text(encoding="utf-8").splitlines()}
+    return [
+        Sample((Part(text, IGNORE),))
+        for text_id, text in _texts(public / f"{source}.unlabelled.jsonl").items()
+        if text_id not in labelled and split_of(source, text_id) == split
+    ]
+
+
+def _texts(path: Path) -> dict[str, str]:
+    with path.open(encoding="utf-8") as lines:
+        return {record["id"]: record["text"] for record in map(json.loads, filter(str.strip, lines))}
 
 
 def _span(field: str) -> tuple[int, int, str]:

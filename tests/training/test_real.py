@@ -6,7 +6,7 @@ from collections import Counter
 import pytest
 
 from training.calibrate import threshold
-from training.real import SOURCES, read_real, split_of
+from training.real import SOURCES, read_real, read_unlabelled, split_of
 from training.samples import FOLDER, IGNORE, LABELS
 
 TEXT = "Rang Zoë about her asthma."
@@ -44,3 +44,14 @@ def test_a_type_whose_doubtful_findings_are_wrong_gets_a_higher_threshold():
 
 def test_a_type_with_no_findings_keeps_the_usual_threshold():
     assert threshold([]) == 0.35
+
+
+def test_the_teacher_reads_no_labelled_text_again_and_none_that_is_held_out(tmp_path):
+    ids = [f"lemotif-{number}" for number in range(1, 60)]
+    (tmp_path / "lemotif.unlabelled.jsonl").write_text("".join(json.dumps({"id": i, "text": i}) + "\n" for i in ids))
+    (tmp_path / "lemotif.txt").write_text("".join(f"{i} 0\n" for i in ids[:20]))
+
+    texts = {sample.text for sample in read_unlabelled(tmp_path, "lemotif", "train", tmp_path)}
+
+    assert {split_of("lemotif", text) for text in texts} == {"train"}
+    assert texts.isdisjoint(ids[:20])
