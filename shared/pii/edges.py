@@ -18,7 +18,8 @@ _NAMES = {
 _ABBREVIATIONS = "st mt ft dr mr mrs ms jr sr co inc ltd corp bros ave rd apt no univ dept"
 _NO_ABBREVIATION = "".join(rf"(?<!\b{word})" for word in [*_ABBREVIATIONS.split(), "[a-z]"])
 _SENTENCE_END = re.compile(
-    rf"""(?:{_NO_ABBREVIATION}\.|[!?]|\.\.)[.!?"')]*\s+["'(]*|\s*\n\s*\n\s*|\s*[|\t]\s*""", re.IGNORECASE
+    rf"""(?:{_NO_ABBREVIATION}\.|[!?]|\.\.)[.!?"')]*\s+["'(]*|\s*\n\s*\n\s*|\s*[|\t]\s*|\s+(?:p\.)+s\b\.?\s*""",
+    re.IGNORECASE,
 )
 # After a house number and a street's name, "St." may end the sentence. The address rules join what belongs together.
 _STREET_END = re.compile(r"\d\w? (?:\w{2,30} ){1,3}(?:st|rd|ave|dr)(?P<gap>\.\s+)", re.IGNORECASE)

@@ -1,4 +1,4 @@
-"""Which of the classifier's guesses to believe about the types that rules also look for.
+"""Which of the classifier's guesses to believe.
 
 It knows the words round a number, so it finds ages and ids that no rule foresaw; but it cannot count digits.
 """
@@ -7,6 +7,8 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
+from shared.pii.dictionary import are_everyday_words
+from shared.pii.lexicon import Hint
 from shared.pii.rules.dates import MONTHS
 from shared.pii.rules.words import FUNCTION_WORDS, UNDER_HUNDRED, UNIT
 from shared.pii.spans import EntityType, Span
@@ -33,6 +35,9 @@ _SHAPES = {
 # A name near an address can be taken for part of it. The type is then wrong, but the words are still personal.
 _MADE_FROM_NAMES = {EntityType.EMAIL, EntityType.HANDLE, EntityType.URL}
 _WORDS = re.compile(r"[^\W\d_]+(?:[ '-][^\W\d_]+)*")
+_CONTACT_LABEL = re.compile(r"e-?mail|mail(?:to)?|contact|web(?:site)?|link|url|user(?:name)?", re.IGNORECASE)
+_UNLESS_IN_CAPITALS = {"Add", "Sad", "sad"}
+_BEFORE_A_PLACE = re.compile(r"\b(?:at|for|from|in|to|near) \Z", re.IGNORECASE)
 _LONE_LETTER = re.compile(r"(?<!')[a-z]\Z")
 _POSSESSIVE = re.compile(r"\b(?:my|our|your|his|their) \Z", re.IGNORECASE)
 _RELATIVE = re.compile(r"(?:m[uoa]m|dad)(?:[md]y)?|nan+[ay]?|gran(?:ny|ma|d?dad|pa)?")
@@ -52,6 +57,23 @@ def _is_someones(text: str, guess: Span) -> bool:
     return guess.excerpt(text).islower() and bool(_POSSESSIVE.search(text, max(guess.start - 7, 0), guess.start))
 
 
+def _may_be_a_name(text: str, guess: Span) -> bool:
+    value = guess.excerpt(text)
+    return bool(_WORDS.fullmatch(value)) and not (_is_someones(text, guess) or _CONTACT_LABEL.fullmatch(value))
+
+
+def _is_plain_english(text: str, guess: Span) -> bool:
+    """Whether a guess is only ordinary words: "east coast", "skincare", or "Add" where ADD would be meant."""
+    value = guess.excerpt(text)
+    # In capitals a function word may be a name: US, WHO.
+    if value in FUNCTION_WORDS or (guess.type is EntityType.MEDICAL and value in _UNLESS_IN_CAPITALS):
+        return True
+    if guess.type not in {EntityType.LOCATION, EntityType.ORGANIZATION} or not value.islower():
+        return False
+    is_placed_as_a_name = _BEFORE_A_PLACE.search(text, max(guess.start - 6, 0), guess.start)
+    return not is_placed_as_a_name and are_everyday_words(value, unless=Hint[guess.type.name])
+
+
 def believed(text: str, guesses: Iterable[Span]) -> Iterator[Span]:
     for guess in guesses:
         value = guess.excerpt(text)
@@ -60,12 +82,11 @@ def believed(text: str, guesses: Iterable[Span]) -> Iterator[Span]:
         ):
             continue
         if guess.type not in _SHAPES:
-            # In capitals a function word may be a name: US, WHO.
-            if value not in FUNCTION_WORDS or guess.score >= _SURE:
+            if guess.score >= _SURE or not _is_plain_english(text, guess):
                 yield guess
         elif guess.score < _SURE or len(value) > _LONGEST or value.lower() in FUNCTION_WORDS:
             continue
         elif _fits(text, guess):
             yield guess
-        elif guess.type in _MADE_FROM_NAMES and _WORDS.fullmatch(value) and not _is_someones(text, guess):
+        elif guess.type in _MADE_FROM_NAMES and _may_be_a_name(text, guess):
             yield replace(guess, type=EntityType.PERSON)

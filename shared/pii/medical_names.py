@@ -6,7 +6,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from shared.pii.wordpieces import folded_words
 
 # Phrases that hold a medical name and are about something else.
-_NOT_MEDICAL = ("great depression", "tropical depression", "tropic of cancer", "pregnant pause", "pregnant silence")
+_NOT_MEDICAL = (
+    *("great depression", "tropical depression", "tropic of cancer"),
+    *("pregnant pause", "pregnant silence", "miscarriage of justice"),
+)
 
 
 class MedicalNames:
@@ -16,7 +19,11 @@ class MedicalNames:
             self._by_first_word[words[0]].append(words)
 
     def find(self, words: Sequence[str]) -> Iterator[range]:
-        """The positions of each name among a text's folded words. The longest name wins."""
+        """The positions of each name among a text's folded words."""
+        return (place for place, is_medical in self.phrases(words) if is_medical)
+
+    def phrases(self, words: Sequence[str]) -> Iterator[tuple[range, bool]]:
+        """Each name or idiom, and whether it is medical. The longest wins."""
         end = 0
         for start, word in enumerate(words):
             if word not in self._by_first_word or start < end:
@@ -24,6 +31,5 @@ class MedicalNames:
             for name in self._by_first_word[word]:
                 if words[start : start + len(name)] == name:
                     end = start + len(name)
-                    if " ".join(name) not in _NOT_MEDICAL:
-                        yield range(start, end)
+                    yield range(start, end), " ".join(name) not in _NOT_MEDICAL
                     break

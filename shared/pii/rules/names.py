@@ -12,13 +12,13 @@ from shared.pii.spans import EntityType, Span
 
 _SCORE = 0.8
 _WORD_NAMES = """
-    amber angel april ash aspen august autumn basil bill blossom bob brook bud buddy carol chance charity chase cherry
-    chip chuck clay cliff clover coral crystal daisy dale dawn dean destiny don dot drew dusty earl ember eve faith fern
-    flint forest frank gene ginger glen grace grant guy harmony hazel heath heather holly honor hope hunter iris ivy
-    jack jade jasmine jay joy june juniper lance lark lily mark mason max may meadow melody mercy miles misty nick norm
-    olive opal pat patience pearl penny pepper phoenix piper poppy rain raven ray reed rich river rob robin rocky rod
-    rose rowan ruby rusty sage sandy scout sky star sterling storm sue summer sunny victor violet wade will willow
-    winter wren
+    amber angel april ash aspen august autumn barb basil bill blossom bob brook bud buddy carol chance charity chase
+    cherry chip chuck clay cliff clover coral crystal daisy dale dawn dean destiny don dot drew dusty earl ember eve
+    faith fern flint forest frank gene ginger glen grace grant guy harmony hazel heath heather holly honor hope hunter
+    iris ivy jack jade jasmine jay joy june juniper lance lark lily mark mason max may meadow melody mercy miles misty
+    nick norm olive opal pat patience pearl penny pepper phoenix piper poppy rain raven ray reed rich river rob robin
+    rocky rod rose rowan ruby rusty sage sandy scout sky star sterling storm sue summer sunny victor violet wade will
+    willow winter wren
 """
 _NAMES = frozenset(_WORD_NAMES.split())
 _TIMES = {"april", "may", "june", "august", "summer", "autumn", "winter", "eve"}
@@ -27,6 +27,7 @@ _TO_A_PERSON = """
     picked dropped took drove thanked miss missed helped forgave dear (?:talk|talked|spoke|talking|said|wrote)_to
     walked gave fed put brought bathed collected married love loves trust blame
     friend sister brother son daughter wife husband cousin niece nephew boss neighbou?r aunt uncle
+    co-?worker colleague manager roommate flatmate housemate partner girlfriend boyfriend therapist landlord
 """
 _BY_A_PERSON = """
     said says told tells texted called rang phoned emailed messaged asked asks thinks wants wanted laughed cried
@@ -35,6 +36,12 @@ _BY_A_PERSON = """
 _BEFORE_A_NAME = re.compile(rf"\b{one_of(_TO_A_PERSON)},? (?:[a-z]+,? (?:and|&) )?\Z")
 _AFTER_A_NAME = re.compile(rf"(?: and [A-Z][a-z]+)? {one_of(_BY_A_PERSON)}\b")
 _CAPITALISED = re.compile(r"\b[A-Z][a-z]+\b(?!-| [A-Z][a-z])")
+
+_WORKS_THERE = r"\b(?:work(?:s|ed|ing)?|started|hired|job|shifts?|interview(?:ed)?) (?:there|for them)\b"
+_WORKPLACE = re.compile(
+    rf"\b(?P<name>[A-Z][a-z]{{1,20}}(?: (?:& )?[A-Z][a-z]{{1,20}}){{1,3}}) (?:has|is|was)\b"
+    rf"(?=[^.?!A-HJ-Z]{{0,80}}{_WORKS_THERE})"
+)
 
 _SIGNATURE = r"(?P<name>[A-Z][a-z]{1,15}|[A-Z]{2,3}|(?:[A-Z]\.){1,3})"
 _CLOSING = r"(?i:love|thanks|cheers|best|regards|yours|sincerely|hugs|warmly|wishes|take care|soon|always)"
@@ -47,7 +54,7 @@ _SALUTATION = re.compile(
     rf"\A\s*(?:{_GREETING},? (?=\S+(?:[,!:\n]| -))|(?=\S+[,:-]? *\n+(?:{_GREETING}|Sorry|Thanks?|I|Just|How)\b))"
     rf"{_SIGNATURE}(?!\w)"
 )
-_NO_INITIALS = "ok lol omg wtf fml smh ugh idk tbh ps xo xx xxx tbc end bye fin eod imo rip yay no ty thx gn pm am"
+_NO_INITIALS = "ok lol omg wtf fml smh ugh idk tbh ps xo xx xxx tbc end bye fin eod imo rip yay no ty thx gn pm am op"
 _NO_NAMES = (FUNCTION_WORDS - _NAMES) | {*_NO_INITIALS.split(), "mum", "mom", "dad", "god", "soc", "claude"}
 
 _FOREIGN_WORD = rf"[{JOINING}{GREEK_AND_CYRILLIC}]++"
@@ -79,6 +86,16 @@ def _where_a_person_stands(text: Text) -> Iterator[Span]:
             yield Span(start, end, EntityType.PERSON, _SCORE)
 
 
+def _workplaces(text: Text) -> Iterator[Span]:
+    """Capitalised words to which "I work there" points back."""
+    for match in _WORKPLACE.finditer(text.typed) if text.clues & {"there", "them"} else ():
+        start, end = match.span("name")
+        is_named = any(span.start < end and start < span.end for span in text.named)
+        words = match["name"].lower().split()
+        if not is_named and FUNCTION_WORDS.isdisjoint(words) and not any(word.endswith("day") for word in words):
+            yield Span(start, end, EntityType.ORGANIZATION, _SCORE)
+
+
 def _signatures(text: Text) -> Iterator[Span]:
     for match in (_SALUTATION.match(text.typed), _SIGN_OFF.search(text.typed, max(len(text.typed) - 60, 0))):
         if match and (name := match["name"]).lower() not in _NO_NAMES:
@@ -103,6 +120,7 @@ def _other_scripts(text: Text) -> Iterator[Span]:
 
 def find(text: Text) -> Iterator[Span]:
     yield from _where_a_person_stands(text)
+    yield from _workplaces(text)
     yield from _signatures(text)
     if not text.typed.isascii():
         yield from _other_scripts(text)

@@ -186,3 +186,47 @@ def test_a_plain_relation_is_no_name(text, found):
 )
 def test_an_address_ends_with_its_sentence(text, values):
     assert [span.excerpt(text) for span in Detector().scan(text)] == values
+
+
+@pytest.mark.parametrize(
+    ("text", "value", "kind", "stands"),
+    [
+        ("Did my skincare and went to bed.", "skincare", "ORGANIZATION", False),
+        ("i work at budget tiles now", "budget tiles", "ORGANIZATION", True),
+        ("poundland was heaving", "poundland", "ORGANIZATION", True),
+        ("bath was lovely, we saw the abbey", "bath", "LOCATION", True),
+        ("Add in a husband who does not help.", "Add", "MEDICAL", False),
+        ("ADD makes mornings hard.", "ADD", "MEDICAL", True),
+    ],
+)
+def test_a_doubtful_guess_of_ordinary_words_needs_more_evidence(guess, text, value, kind, stands):
+    guess({value: kind}, score=0.7)
+    assert found(text) == [(value, kind)] * stands
+
+
+@pytest.mark.parametrize(
+    ("text", "values"),
+    [
+        ("Budget Tiles has been good to me since I started there.", ["Budget Tiles"]),
+        ("Salt & Light was fine when I worked for them.", ["Salt & Light"]),
+        ("Black Friday is hell when you work there.", []),
+        ("My Dad was happy when he worked there.", []),
+        ("My coworker Barb microwaved fish.", ["Barb"]),
+        ("Hey OP, there are other groups.", []),
+    ],
+)
+def test_the_words_round_a_name_find_it_without_the_classifier(text, values):
+    assert [span.excerpt(text) for span in Detector().scan_by_rules(text)] == values
+
+
+def test_a_name_takes_in_no_postscript_and_a_label_is_no_name(guess):
+    guess({"Chris P.S": "PERSON", "Email kit@example.org": "EMAIL"})
+    assert found("Cheers Chris P.S. I moved. Email kit@example.org") == [
+        ("Chris", "PERSON"),
+        ("kit@example.org", "EMAIL"),
+    ]
+
+
+@pytest.mark.parametrize("text", ["The Great Depression was on the exam.", "It was a miscarriage of justice."])
+def test_an_idiom_is_not_medical_whatever_the_classifier_says(text):
+    assert found(text) == []
