@@ -9,7 +9,7 @@ from pathlib import Path
 from bench import detector_score
 from shared.pii.detector import Detector
 from shared.pii.spans import Span
-from training.real import SOURCES, read_real
+from training.real import SOURCES, read_real, read_unlabelled
 from training.samples import FOLDER, IGNORE, TWEET_SETS, Part, Sample, read_journal, read_jsonl, read_markup
 
 Scan = Callable[[Sequence[str]], list[list[Span]]]
@@ -25,6 +25,9 @@ def validation_sets(public: Path | None) -> dict[str, list[Sample]]:
     if public:
         real = {f"{name}.test": read_real(public, name, "test") for name in SOURCES}
         sets = {"real writing": [sample for samples in real.values() for sample in samples], **real, **sets}
+        # Only the sentences likeliest to hold a finding were labelled. The rest are taken as clean here.
+        rest = [Sample((Part(sample.text),)) for sample in read_unlabelled(public, "offmychest", "test")]
+        sets["offmychest.test, unselected"] = real["offmychest.test"] + rest
         sets |= {name: read_jsonl(public / f"{name}.dev.jsonl") for name in ("ewt", "synth")}
         for name in (*TWEET_SETS, "psytar"):
             sets[f"{name} tenth"] = [sample for sample in read_jsonl(public / f"{name}.dev.jsonl") if sample.held_out]
