@@ -7,7 +7,7 @@ from shared.pii.wordpieces import folded_words
 
 # Phrases that hold a medical name and are about something else.
 _NOT_MEDICAL = (
-    *("great depression", "tropical depression", "tropic of cancer"),
+    *("the great depression", "tropical depression", "tropic of cancer"),
     *("pregnant pause", "pregnant silence", "miscarriage of justice"),
 )
 

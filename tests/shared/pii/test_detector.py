@@ -230,3 +230,8 @@ def test_a_name_takes_in_no_postscript_and_a_label_is_no_name(guess):
 @pytest.mark.parametrize("text", ["The Great Depression was on the exam.", "It was a miscarriage of justice."])
 def test_an_idiom_is_not_medical_whatever_the_classifier_says(text):
     assert found(text) == []
+
+
+@pytest.mark.parametrize("text", ["I fell into a great depression.", "It was a time of great depression for me."])
+def test_a_persons_own_illness_is_not_taken_for_an_idiom(text):
+    assert found(text) == [("depression", "MEDICAL")]
